@@ -3,6 +3,7 @@ import hooks from "eslint-plugin-react-hooks";
 import { defineConfig, globalIgnores } from "eslint/config";
 import globals from "globals";
 import ts from "typescript-eslint";
+import kwire from "./scripts/lint-rules.js";
 
 /** Imports go one way: app and cli, then workers, then nodes, then runtime and mri. */
 const MAY_NOT_IMPORT = {
@@ -14,24 +15,53 @@ const MAY_NOT_IMPORT = {
   app: ["cli", "mri"],
 };
 
-const layers = Object.entries(MAY_NOT_IMPORT).map(([layer, others]) => ({
-  files: [`${layer}/**`],
-  ignores: ["**/*.test.*"],
-  rules: {
-    "no-restricted-imports": [
-      "error",
-      {
-        patterns: [
-          {
-            regex: `^(\\.\\./)+(${others.join("|")})/`,
-            message: `${layer} may not import from there: see docs/architecture.md.`,
-          },
-          ...(layer === "app" ? [] : [{ regex: "^(react|@xyflow)", message: "Only the app knows React." }]),
-        ],
-      },
-    ],
+/** Inside mri/, a folder imports only from those after it. */
+const MRI_LAYERS = [
+  ...["mapping", "motion", "recon"],
+  ...["formats", "simulation"],
+  ...["coils", "preparation", "sampling", "analysis"],
+  ...["solvers", "penalties", "operators", "fourier", "linalg", "kernels", "data"],
+];
+
+function layer(folder, forbidden) {
+  const upwards = {
+    regex: `^(\\.\\./)+(${forbidden.join("|")})[/.]`,
+    message: `${folder} may not import from there: see docs/architecture.md.`,
+  };
+  const react = { regex: "^(react|@xyflow)", message: "Only the app knows React." };
+  return {
+    files: [`${folder}/**`],
+    ignores: ["**/*.test.*"],
+    rules: {
+      "no-restricted-imports": ["error", { patterns: folder === "app" ? [upwards] : [upwards, react] }],
+    },
+  };
+}
+
+const layers = [
+  ...Object.entries(MAY_NOT_IMPORT).map(([folder, forbidden]) => layer(folder, forbidden)),
+  ...MRI_LAYERS.map((folder, i) =>
+    layer(`mri/${folder}`, [...MAY_NOT_IMPORT.mri, "first-release", ...MRI_LAYERS.slice(0, i)]),
+  ),
+];
+
+/** A statement a line, and no line that hides its end. Tests may set up several values at once. */
+const style = [
+  {
+    plugins: { kwire },
+    rules: {
+      "no-sequences": ["error", { allowInParentheses: false }],
+      "one-var": ["error", "never"],
+      "kwire/max-line-length": "error",
+      "kwire/no-tuple-declaration": "error",
+    },
   },
-}));
+  {
+    files: ["runtime/**/*.ts", "workers/**/*.ts", "mri/{data,operators,penalties,solvers,recon}/**/*.ts"],
+    rules: { "no-void": "error", "@typescript-eslint/no-non-null-assertion": "error" },
+  },
+  { files: ["**/*.test.*", "**/*.spec.*"], rules: { "kwire/no-tuple-declaration": "off" } },
+];
 
 export default defineConfig(
   globalIgnores(["dist", "mri/kernels/generated", "test-results", "playwright-report"]),
@@ -50,5 +80,6 @@ export default defineConfig(
   },
   { files: ["app/**"], extends: [hooks.configs.flat.recommended] },
   { files: ["mri/**"], rules: { "no-restricted-globals": ["error", "document", "window"] } },
+  style,
   layers,
 );

@@ -7,8 +7,6 @@ export default defineConfig({
   expect: { timeout: 30_000 },
   // The kernels use every core themselves.
   workers: 1,
-  // A test that passes only at its second try is listed as flaky, and has found a race.
-  retries: 1,
   forbidOnly: Boolean(process.env.CI),
   reporter: "list",
   use: {

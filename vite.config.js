@@ -2,6 +2,8 @@ import react from "@vitejs/plugin-react";
 import { createHash } from "node:crypto";
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { defineConfig } from "vite";
+import { cellPlugins, cellTypes } from "./scripts/cell-modules.js";
+import { nodeDescriptions } from "./scripts/node-descriptions.js";
 
 const OUT = "dist/app";
 
@@ -9,11 +11,11 @@ const OUT = "dist/app";
 const offline = {
   name: "offline",
   apply: "build",
-  closeBundle() {
+  writeBundle() {
     const assets = readdirSync(`${OUT}/assets`).filter((name) => !/\.(woff|ttf)$/.test(name));
-    const files = ["./", "./icon.svg", ...assets.map((name) => `./assets/${name}`)];
+    const files = ["./", "./icon.svg", "./sandbox.html", ...assets.map((name) => `./assets/${name}`)];
     const version = createHash("sha256")
-      .update(files.join() + readFileSync(`${OUT}/index.html`))
+      .update(files.join() + readFileSync(`${OUT}/index.html`) + readFileSync(`${OUT}/sandbox.html`))
       .digest("hex")
       .slice(0, 16);
     writeFileSync(
@@ -23,25 +25,20 @@ const offline = {
   },
 };
 
-/** The page reads the nodes' descriptions but never runs them, so only the worker gets the file readers. */
-const withoutReaders = {
-  name: "without-readers",
-  apply: "build",
-  load: (id) =>
-    id.endsWith("/mri/formats/read.ts") ? "export let readScan, readImage, readCoordinates;" : undefined,
-};
-
 export default defineConfig({
   root: "app",
   base: "./",
-  plugins: [react(), withoutReaders, offline],
+  plugins: [react(), nodeDescriptions, ...cellPlugins, offline],
   worker: {
     format: "es",
+    plugins: () => [cellTypes],
     rolldownOptions: {
-      checks: { ineffectiveDynamicImport: false },
+      checks: { ineffectiveDynamicImport: false, bundlerTimings: false },
       output: {
         codeSplitting: {
-          groups: [{ name: "engine", test: /^(?!.*browser-(worker|helper|hand))/, tags: ["$initial"] }],
+          groups: [
+            { name: "engine", test: /^(?!.*browser-(worker|helper|pool-worker))/, tags: ["$initial"] },
+          ],
         },
       },
     },
@@ -55,7 +52,7 @@ export default defineConfig({
     target: "es2023",
     chunkSizeWarningLimit: 5000,
     rolldownOptions: {
-      checks: { moduleLevelDirective: false },
+      checks: { moduleLevelDirective: false, bundlerTimings: false },
     },
   },
 });

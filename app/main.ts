@@ -7,6 +7,7 @@ import "./styles/inspector.css";
 import "./styles/viewer.css";
 import "./styles/notebook.css";
 import "./styles/lab.css";
+import "./styles/code.css";
 import "./engine/spawn.ts";
 
 void import("./start.tsx");

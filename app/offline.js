@@ -22,7 +22,8 @@ self.addEventListener("activate", (event) => {
 });
 
 async function respond(request) {
-  if (request.mode !== "navigate")
+  // The frame of a cell's sandbox belongs to the version of the page, like any other part that is loaded late.
+  if (request.mode !== "navigate" || request.url.endsWith("/sandbox.html"))
     return (await caches.match(request, { ignoreVary: true })) ?? fetch(request);
   const fresh = fetch(request);
   const late = new Promise((resolve) => setTimeout(resolve, PAGE_TIMEOUT_MS));
@@ -33,8 +34,18 @@ async function respond(request) {
   );
 }
 
+/** A static host sends no isolation headers, and without them the kernels have no threads. */
+function isolated(response) {
+  if (response.status === 0 || response.redirected || response.headers.has("Cross-Origin-Embedder-Policy"))
+    return response;
+  const headers = new Headers(response.headers);
+  headers.set("Cross-Origin-Opener-Policy", "same-origin");
+  headers.set("Cross-Origin-Embedder-Policy", "require-corp");
+  return new Response(response.body, { status: response.status, statusText: response.statusText, headers });
+}
+
 self.addEventListener("fetch", (event) => {
   const { request } = event;
   if (request.method === "GET" && request.url.startsWith(self.registration.scope))
-    event.respondWith(respond(request));
+    event.respondWith(respond(request).then(isolated));
 });

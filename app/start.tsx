@@ -1,4 +1,6 @@
 import { createRoot } from "react-dom/client";
+import { startPalette } from "./code/palette.ts";
+import { startCells } from "./code/running.ts";
 import { ask, startEngine } from "./engine/sync.ts";
 import { startAutosave } from "./library/autosave.ts";
 import { openFromAddress } from "./library/opening.ts";
@@ -12,12 +14,14 @@ const OFFLINE_DELAY_MS = 3000;
 const HEAD_START_MS = 150;
 
 startEngine();
+startCells();
+void startPalette();
 startAutosave();
 startThumbnails();
 await openFromAddress();
 // The worker gets the graph before the first drawing takes the page's thread.
 await Promise.race([
-  ask((session) => session.setDocument(currentGraph())).catch(() => {}),
+  ask((session) => session.exports.setDocument(currentGraph())).catch(() => {}),
   new Promise((resolve) => setTimeout(resolve, HEAD_START_MS)),
 ]);
 createRoot(document.getElementById("root")!).render(<App />);

@@ -4,13 +4,15 @@ import { fresh, medianRun, pairs, short, timed, timedKwire } from "./measure.js"
 
 /** An adjoint has no true image, so it is held against the exact sum at some voxels of the first coil. */
 function adjointError(at, image, size = 128, count = 40) {
-  const [points, data] = [floatsIn(at("traj.cfl")), floatsIn(at("raw.cfl"))];
+  const points = floatsIn(at("traj.cfl"));
+  const data = floatsIn(at("raw.cfl"));
   const voxels = Array.from({ length: count }, (_, i) => (i * 1_299_709) % size ** 3);
   const exact = voxels.flatMap((voxel) => {
     const [x, y, z] = [1, size, size ** 2].map(
       (stride) => (2 * Math.PI * ((Math.floor(voxel / stride) % size) - size / 2)) / size,
     );
-    let [re, im] = [0, 0];
+    let re = 0;
+    let im = 0;
     for (let i = 0; i < points.length / 6; i++) {
       const phase = x * points[6 * i] + y * points[6 * i + 2] + z * points[6 * i + 4];
       re += data[2 * i] * Math.cos(phase) - data[2 * i + 1] * Math.sin(phase);
@@ -50,7 +52,7 @@ export function againstBart(at, spec, ours) {
     .map((command) => ({ ...run(command), error: errorOf("theirs.cfl") }))
     .sort((a, b) => a.error - b.error);
   const [best] = tried;
-  const theirs = medianRun(3, (_, i) => (i === 0 ? best : run(best.command)));
+  const theirs = medianRun(spec.bartRuns ?? 3, (_, i) => (i === 0 ? best : run(best.command)));
   return {
     Case: spec.name,
     BART: `\`${best.command}\``,

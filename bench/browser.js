@@ -13,7 +13,7 @@ export async function withBrowser(work) {
   ]);
   async function visit(graph, use) {
     const page = await browser.newPage({ viewport: { width: 1366, height: 768 }, serviceWorkers: "block" });
-    page.setDefaultTimeout(300_000);
+    page.setDefaultTimeout(900_000);
     // Even a blank window keeps two cores busy for a second after it opens.
     await page.waitForTimeout(1500);
     await page.goto(server.url + (graph ? fragmentOf(graph) : ""), { waitUntil: "commit" });
@@ -56,23 +56,41 @@ function graphFor({ example: name, settings }) {
 }
 
 /** Gives the files while the graph is paused, and returns the seconds from Run to the result. */
-async function runWithFiles(page, inputs) {
+export async function runWithFiles(page, inputs) {
   await page.getByRole("button", { name: "Pause" }).click();
   for (const [id, path] of Object.entries(inputs)) {
     await page.locator(`[data-node="${id}"] footer`).click();
     await page
       .locator(".inspector input[type=file]")
       .first()
-      .setInputFiles([path, path.replace(/cfl$/, "hdr")]);
+      .setInputFiles([...new Set([path, path.replace(/cfl$/, "hdr")])]);
     await page.locator(`[data-node="${id}"] .file-name`).waitFor();
   }
   await page.keyboard.press("Escape");
   await page.getByText("Saved", { exact: true }).waitFor();
   await page.waitForTimeout(1500);
-  const started = await page
-    .getByRole("button", { name: "Run", exact: true })
-    .evaluate((run) => (run.click(), performance.now()));
+  const started = await page.getByRole("button", { name: "Run", exact: true }).evaluate((run) => {
+    run.click();
+    return performance.now();
+  });
   return ((await reached(page, `[data-node=display] [data-final=true]`)) - started) / 1000;
+}
+
+/** Gives a scan to the node `raw`, and returns the seconds until a first image, a final one, and all of the result. */
+export async function timeline(page, path) {
+  await page.locator('[data-node="raw"] footer').click();
+  const input = page.locator(".inspector input[type=file]").first();
+  await input.waitFor({ state: "attached" });
+  await page.waitForTimeout(1000);
+  const started = await page.evaluate(() => performance.now());
+  await input.setInputFiles(path);
+  const times = await Promise.all(
+    ["display] canvas", "display] [data-final=true]", "result][data-state=computed]"].map((rest) =>
+      reached(page, `[data-node=${rest}`),
+    ),
+  );
+  const [first, final, all] = times.map((time) => (time - started) / 1000);
+  return { first, final, all };
 }
 
 export async function inChromium(visit, spec, inputs, node) {
@@ -89,7 +107,9 @@ export async function inChromium(visit, spec, inputs, node) {
 /** Notes the page's long tasks, its frames, and when a display's canvas is painted. */
 const record = (page) =>
   page.evaluate(() => {
-    const seen = (window.seen = { tasks: [], frames: [], paints: [], inputs: [] });
+    const watching = Boolean(window.seen);
+    const seen = Object.assign((window.seen ??= {}), { tasks: [], frames: [], paints: [], inputs: [] });
+    if (watching) return;
     new PerformanceObserver((list) =>
       seen.tasks.push(...list.getEntries().map(({ duration }) => duration)),
     ).observe({ type: "longtask" });
@@ -124,15 +144,17 @@ async function wiggle(page, { x, y }, reach) {
 const longest = ({ tasks }) =>
   tasks.length > 0 ? `${Math.round(Math.max(...tasks))} ms` : "none over 50 ms";
 
-async function dragLambda(page, inputs) {
-  await runWithFiles(page, inputs);
+/** Drags λ about a share of its slider, once the result is there. */
+export async function dragLambda(page, share = 0.45) {
+  await reached(page, "[data-node=result][data-state=computed]");
   await page.locator('[data-node="result"] footer').click();
   await page.locator(".inspector .katex").first().waitFor();
   await page.waitForTimeout(500);
   const { x, y, width, height } = await page.getByLabel("λ slider").boundingBox();
   await record(page);
-  const seen = await wiggle(page, { x: x + 0.45 * width, y: y + height / 2 }, width / 4);
-  const [first, last] = [seen.inputs[0], seen.inputs.at(-1)];
+  const seen = await wiggle(page, { x: x + share * width, y: y + height / 2 }, width / 4);
+  const first = seen.inputs[0];
+  const last = seen.inputs.at(-1);
   const paints = seen.paints.filter((time) => time > first && time <= last);
   return { delay: paints[0] - first, rate: (1000 * paints.length) / (last - first), tasks: seen.tasks };
 }
@@ -177,7 +199,10 @@ export async function editorFigures(visit, spec, inputs) {
     // A locator would load Playwright's own large script into the page that is being timed.
     visits.push(await visit(undefined, (page) => reached(page, ".display [data-final=true] canvas", 3)));
   const drags = [];
-  for (let i = 0; i < 5; i++) drags.push(await visit(graphFor(spec), (page) => dragLambda(page, inputs)));
+  for (let i = 0; i < 5; i++)
+    drags.push(
+      await visit(graphFor(spec), (page) => runWithFiles(page, inputs).then(() => dragLambda(page))),
+    );
   const cores = await visit(undefined, (page) => page.evaluate(() => navigator.hardwareConcurrency));
   return [
     ["First visit: all of the tour's images final", `${short(median(visits) / 1000)} s`],

@@ -58,6 +58,16 @@ export const CASES = {
     settings: { "result.iterations": 10 },
     bart: ["pics -i 10"],
     slow: true,
+    bartRuns: 1,
+  },
+  "sense-32": {
+    name: "CG-SENSE 96³, 32 coils, 3,000 spokes, 10 iterations",
+    scan: scan("96,96,96", 32, 3000, 192, "ramps", 0.01),
+    example: "known-maps-sense",
+    settings: { "result.iterations": 10 },
+    bart: ["pics -i 10"],
+    slow: true,
+    bartRuns: 1,
   },
 };
 

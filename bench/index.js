@@ -1,4 +1,5 @@
-// npm run bench [-- NAME...]: the names of cases, or cine, espirit, t1, transforms, growth, large, editor, labs. Add node to leave Chromium out.
+// npm run bench [-- NAME...]: the names of cases, or slices, volume, wired, cells, cine, espirit, t1, transforms, growth,
+// large, editor, labs. Add node to leave Chromium out, or chromium to leave BART out of slices and volume.
 import { build } from "esbuild";
 import { execFileSync } from "node:child_process";
 import { cpus } from "node:os";
@@ -7,7 +8,9 @@ import { ensurePeers, onPath } from "../scripts/tools.js";
 import { scratchFolder } from "../testing/files.js";
 import { againstBart, runKwire } from "./against-bart.js";
 import { editorFigures, inChromium, withBrowser } from "./browser.js";
+import { CARTESIAN, cartesianAgainstBart, cartesianInChromium, writeScan } from "./cartesian.js";
 import { CASES, simulate } from "./cases.js";
+import { cells } from "./cells.js";
 import { cine } from "./cine.js";
 import { espirit } from "./espirit.js";
 import { growth } from "./growth.js";
@@ -15,19 +18,22 @@ import { labResponses } from "./labs.js";
 import { largeFiles } from "./large-file.js";
 import { printTable, THREADS, timed } from "./measure.js";
 import { t1 } from "./t1.js";
+import { wired } from "./wired.js";
 
 ensurePeers();
 if (!onPath("bart") || !onPath("time"))
   throw new Error("The benchmark needs BART and GNU time on the PATH. On Debian: apt-get install bart time.");
 
-const asked = process.argv.slice(2).filter((name) => name !== "node");
+const asked = process.argv.slice(2).filter((name) => name !== "node" && name !== "chromium");
 const wanted = (name) => asked.length === 0 || asked.includes(name);
 const at = scratchFolder((cleanUp) => process.on("exit", cleanUp));
+const bartVersion = execFileSync("bart", ["version"]).toString().trim();
 console.log(
-  `${cpus()[0].model}, ${cpus().length} cores, ${THREADS} threads each, Node ${process.version}, BART ${execFileSync("bart", ["version"]).toString().trim()}`,
+  `${cpus()[0].model}, ${cpus().length} cores, ${THREADS} threads each, Node ${process.version}, BART ${bartVersion}`,
 );
 
-const [peers, browsers] = [[], []];
+const peers = [];
+const browsers = [];
 for (const spec of Object.keys(CASES)
   .filter(wanted)
   .map((name) => CASES[name])) {
@@ -41,6 +47,8 @@ for (const spec of Object.keys(CASES)
 printTable("Against BART: whole processes, medians", peers);
 printTable("Chromium, from Run to the picture, against Node's whole process", browsers);
 
+if (wanted("wired")) printTable("TGV as a penalty on a wire, against the preset: whole processes", wired(at));
+if (wanted("cells")) printTable("Code cells, against the same work outside one", cells(at));
 if (wanted("cine"))
   printTable("A cine with temporal TV against BART, at equal error: whole processes", cine(at));
 if (wanted("espirit")) printTable("ESPIRiT against ecalib -m 1: whole processes", espirit(at));
@@ -63,11 +71,18 @@ if (wanted("transforms")) {
   );
 }
 if (wanted("growth")) printTable("Growth", growth(at));
-if (wanted("large"))
-  printTable(
-    "One slice of a large ISMRMRD file, in Chromium",
-    await withBrowser((visit) => largeFiles(at, visit)),
-  );
+for (const spec of Object.keys(CARTESIAN)
+  .filter(wanted)
+  .map((name) => CARTESIAN[name])) {
+  const file = writeScan(at, spec);
+  if (!process.argv.includes("chromium"))
+    printTable("A Cartesian scan against BART on each slice: whole processes", [
+      cartesianAgainstBart(file, spec),
+    ]);
+  if (!process.argv.includes("node"))
+    printTable("The same in Chromium", await withBrowser((visit) => cartesianInChromium(visit, file, spec)));
+}
+if (wanted("large")) printTable("Large ISMRMRD files", await largeFiles(at, withBrowser));
 if (wanted("editor"))
   printTable(
     "The editor",

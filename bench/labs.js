@@ -53,20 +53,18 @@ async function moveControls() {
   return times;
 }
 
-/** The solved labs are used, since they hide nothing. */
+/** The solved labs are used, since they hide nothing. Those in which students write code have no control to move. */
 export async function labResponses(visit, names) {
-  const all = readdirSync(FOLDER).flatMap((file) =>
-    file.endsWith(SOLVED) ? file.slice(0, -SOLVED.length) : [],
-  );
+  const solved = (name) => JSON.parse(readFileSync(new URL(name + SOLVED, FOLDER), "utf8"));
+  const all = readdirSync(FOLDER)
+    .flatMap((file) => (file.endsWith(SOLVED) ? file.slice(0, -SOLVED.length) : []))
+    .filter((name) => solved(name).nodes.every(({ type }) => type !== "code"));
   const rows = [];
   for (const name of names ?? all) {
-    const times = await visit(
-      JSON.parse(readFileSync(new URL(name + SOLVED, FOLDER), "utf8")),
-      async (page) => {
-        await page.locator(".controls").first().waitFor();
-        return page.evaluate(moveControls);
-      },
-    );
+    const times = await visit(solved(name), async (page) => {
+      await page.locator(".controls").first().waitFor();
+      return page.evaluate(moveControls);
+    });
     const slowest = times.reduce((a, b) => (b.ms > a.ms ? b : a));
     rows.push({
       Lab: name,

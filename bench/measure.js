@@ -38,6 +38,7 @@ export const timedKwire = (example, ...args) =>
 
 /** Each run writes a new file: replacing one makes some file systems flush it, which times the disk. */
 export function fresh(path) {
+  rmSync(path, { force: true });
   for (const half of [".cfl", ".hdr"]) rmSync(path.replace(/\.cfl$/, "") + half, { force: true });
   return path;
 }

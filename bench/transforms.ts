@@ -1,8 +1,8 @@
 // The transforms alone, on a plan that is ready. Bundled and started by index.js.
 import { type Matrix } from "../mri/data/matrix.ts";
 import { withArena } from "../mri/kernels/arena.ts";
-import { fourier } from "../mri/operators/fourier.ts";
-import { randomValues } from "../mri/random.ts";
+import { fourier } from "../mri/operators/encoding/fourier.ts";
+import { randomValues } from "../mri/data/random.ts";
 import { radial } from "../mri/sampling/patterns.ts";
 import { startThreads } from "../workers/node-host.ts";
 
@@ -31,11 +31,9 @@ const rows = CASES.map(([name, matrix, spokes, count]) =>
       { matrix, points: radial(matrix, spokes, 2 * matrix[0]) },
       { coils: 8 },
     );
-    const [image, data, out] = [
-      arena.vector(randomValues(2 * domain, 1)),
-      arena.vector(range),
-      arena.vector(domain),
-    ];
+    const image = arena.vector(randomValues(2 * domain, 1));
+    const data = arena.vector(range);
+    const out = arena.vector(domain);
     return {
       Case: name,
       "Forward, ms": medianMs(count, () => forward(image, data)),

@@ -3,10 +3,11 @@ import { existsSync, statSync } from "node:fs";
 import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import { catalogue } from "../nodes/catalogue.ts";
-import type { NodeStatus } from "../runtime/engine/status.ts";
-import { describe } from "../runtime/graph/describe.ts";
+import { type NodeStatus, problemOf } from "../runtime/engine/status.ts";
+import { describe, typesOf } from "../runtime/graph/describe.ts";
 import { findNode, type Graph, type Ref, splitRef } from "../runtime/graph/document.ts";
 import { setInput, setParam } from "../runtime/graph/edit.ts";
+import { isSymbolic } from "../runtime/graph/wire-types.ts";
 import { entry, type NodeDescription } from "../runtime/node.ts";
 import { parseParam } from "../runtime/params.ts";
 import type { DiskFiles } from "../workers/disk-files.ts";
@@ -87,10 +88,17 @@ export const parseSave = (graph: Graph, text: string): Promise<Save> =>
     const outputs = Object.keys(description.outputs);
     if (!outputs.includes(name ?? outputs[0]))
       throw new Error(`${id} has no output ${name ?? ""}. It has ${outputs.join(", ") || "none"}.`);
+    const ref = name ? `${id}.${name}` : id;
+    const [type] = typesOf(graph, ref, catalogue);
+    if (isSymbolic(type))
+      throw new Error(
+        `the ${type} that ${ref} gives is a formula and not data, so no file can hold it. ` +
+          `Save the image of ${type === "operator" ? "an Apply operator" : "a Solve"} node that it is wired to.`,
+      );
     extensionOf(path);
     if (existsSync(path) && statSync(path).isDirectory())
       throw new Error(`${path} is a folder. Name a file.`);
-    return { ref: name ? `${id}.${name}` : id, path: resolve(path) };
+    return { ref, path: resolve(path) };
   });
 
 export function cacheFolder(option: string | false | undefined): string | undefined {
@@ -102,9 +110,10 @@ export function cacheFolder(option: string | false | undefined): string | undefi
 }
 
 /** What nodes wait for that only the call can give. */
-export const wishesOf = (statuses: Map<string, NodeStatus>): string[] =>
-  [...statuses].flatMap(([id, { state, message }]) =>
-    state === "waiting" && message && !/^(Waiting for|Bypassed)/.test(message)
-      ? `${id}: ${message.replace(/Give it a file\./, `Give it a file with --input ${id}=PATH.`)}`
-      : [],
-  );
+export function missingArguments(statuses: Map<string, NodeStatus>): string[] {
+  return [...statuses].flatMap(([id, status]) => {
+    if (status.waitCause === "no-file") return `${id}: Give it a file with --input ${id}=PATH.`;
+    const problem = problemOf(status);
+    return status.state === "waiting" && problem ? `${id}: ${problem}` : [];
+  });
+}

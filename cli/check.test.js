@@ -5,7 +5,10 @@ import { kwire, scratchFolder } from "../testing/files.js";
 import { smallLab, smallSolution } from "../testing/small-lab.js";
 
 const at = scratchFolder(afterAll);
-const saved = (name, graph) => (writeFileSync(at(name), JSON.stringify(graph)), at(name));
+function saved(name, graph) {
+  writeFileSync(at(name), JSON.stringify(graph));
+  return at(name);
+}
 const lab = saved("lab.kwire.json", smallLab());
 
 function submission(name, change = () => {}, student) {
@@ -26,7 +29,13 @@ test("a lab fails as handed out and passes solved, and all submissions must pass
 });
 
 test.each([
-  ["set", ({ node, graph }) => ((node("traj").params.spokes = 61), (graph.work.tasks.measure.answer = "61"))],
+  [
+    "set",
+    ({ node, graph }) => {
+      node("traj").params.spokes = 61;
+      graph.work.tasks.measure.answer = "61";
+    },
+  ],
   ["predict", ({ graph }) => (graph.work.tasks.predict.answer = "blur")],
   ["measure", ({ graph }) => (graph.work.tasks.measure.answer = "52")],
   ["measure", ({ graph }) => (graph.work.tasks.measure.answer = "fifty")],

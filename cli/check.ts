@@ -9,10 +9,11 @@ import { breaches, handedOut, keepsFirst, progressOf, tasksOf, underRules } from
 import { messageOf } from "../runtime/node.ts";
 import { createHost, type Host, startThreads, tableOf, writeValue } from "../workers/node-host.ts";
 import { numberIn } from "../workers/views/index.ts";
+import { type CodeOptions, codePolicy, withCode } from "./code.ts";
 import { openGraph } from "./open-graph.ts";
 import { asUsage, printable, say, UsageError } from "./terminal.ts";
 
-interface CheckOptions {
+interface CheckOptions extends CodeOptions {
   against?: string;
   csv?: string | boolean;
   threads?: number;
@@ -26,7 +27,8 @@ interface Marks {
 }
 
 /** Results that a bundle brings are the submitter's word, so everything is computed again. */
-const open = (name: string, host: Host) => openGraph(name, host, { trustResults: false });
+const open = async (name: string, host: Host) =>
+  host.cells.withPlugins(await openGraph(name, host, { trustResults: false }));
 
 function withTasks(graph: Graph, name: string): Graph {
   if (tasksOf(graph).length === 0) throw new Error(`${name} has no tasks, so it is no lab.`);
@@ -35,7 +37,11 @@ function withTasks(graph: Graph, name: string): Graph {
 
 async function mark(path: string, lab: Graph | undefined, host: Host): Promise<Marks> {
   const submitted = await open(path, host);
-  const graph = lab ? underRules(lab, submitted, catalogue) : withTasks(submitted, "It");
+  // The rules come first, so that code which they leave out is never run.
+  const graph = await withCode(
+    lab ? underRules(lab, submitted, catalogue) : withTasks(submitted, "It"),
+    host.cells,
+  );
   const notes = lab ? breaches(lab, submitted, catalogue).map((text) => `Ignored a change: ${text}`) : [];
   if (lab && !isDeepStrictEqual(tasksOf(lab), tasksOf(submitted)))
     notes.unshift("Its tasks differ from the lab's, which were used.");
@@ -65,7 +71,9 @@ function describeMarks(marks: Marks): string {
           .filter(({ holds }) => !holds)
           .map(({ text, found }) => `${id}: not met: ${text}${found ? ` (found ${found})` : ""}`),
   );
-  const head = `${path}${graph?.work?.student ? ` (${graph.work.student})` : ""}: ${graph ? `${passedIn(marks)} of ${verdicts.size} tasks` : "not read"}`;
+  const student = graph?.work?.student ? ` (${graph.work.student})` : "";
+  const score = graph ? `${passedIn(marks)} of ${verdicts.size} tasks` : "not read";
+  const head = `${path}${student}: ${score}`;
   return [head, ...[...faults, ...notes].map((line) => `  ${line}`)]
     .map((line) => line.replaceAll("\n", " "))
     .join("\n");
@@ -95,17 +103,22 @@ function classTable(all: Marks[]) {
   return tableOf(rows, [...new Set(rows.flatMap((row) => Object.keys(row).slice(0, -1))), "notes"]);
 }
 
-export async function check(given: string[], { against, csv, threads }: CheckOptions): Promise<void> {
+export async function check(
+  given: string[],
+  { against, csv, threads, ...options }: CheckOptions,
+): Promise<void> {
   // After a bare --csv the parser takes the first submission for the table's name.
   const target = typeof csv === "string" && /\.csv$/i.test(csv) ? csv : undefined;
   const paths = typeof csv === "string" && !target && csv !== "-" ? [csv, ...given] : given;
   if (paths.length === 0) throw new UsageError("Name the submissions to check.");
   startThreads(new URL(".", import.meta.url), threads);
-  const host = await createHost({ byContent: true });
+  const host = await createHost({ byContent: true, code: await codePolicy(options) });
   const lab =
     against === undefined
       ? undefined
-      : await asUsage("--against", async () => withTasks(handedOut(await open(against, host)), against));
+      : await asUsage("--against", async () =>
+          withCode(withTasks(handedOut(await open(against, host)), against), host.cells),
+        );
   const print = csv && !target ? say : (text: string) => console.log(printable(text));
   const all: Marks[] = [];
   for (const path of paths) {

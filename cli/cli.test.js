@@ -15,7 +15,7 @@ import {
 import { KWIRE, serve, startServer } from "../testing/server.js";
 
 const at = scratchFolder(afterAll);
-const SMALL = ["--set", "phantom.matrix=64,64"];
+const SMALL = ["--set", "phantom.matrix=64,64", "--set", "traj.spokes=25"];
 const statesOf = ({ nodes }) => Object.fromEntries(Object.values(nodes).map(({ id, state }) => [id, state]));
 const computed = (run) => Object.keys(run.nodes).filter((id) => run.nodes[id].state === "computed");
 const example = (name) =>
@@ -39,8 +39,8 @@ beforeAll(() =>
 describe("kwire run", () => {
   test("computes what has changed, and takes the rest from its cache", () => {
     const run = (...rest) => kwire("run", "tour", "--json", "--cache", at("cache"), ...SMALL, ...rest);
-    expect(computed(run())).toHaveLength(11);
-    expect(computed(run("--set", "result.lambda=0,02"))).toEqual(["result", "show-tgv"]);
+    expect(computed(run())).toHaveLength(14);
+    expect(computed(run("--set", "result.lambda=0,02"))).toEqual(["result", "show-tgv", "error-tgv"]);
     const again = run("--save", `result=${at("cached.npy")}`);
     expect(statesOf(again)).toMatchObject({
       result: "cached",
@@ -158,9 +158,10 @@ describe("kwire run", () => {
 
   test("fetches a file that a graph names only with --fetch", async () => {
     const requests = [];
-    const server = await serve(
-      (request, response) => (requests.push(request.url), response.end(readFileSync(at("raw.npy")))),
-    );
+    const server = await serve((request, response) => {
+      requests.push(request.url);
+      response.end(readFileSync(at("raw.npy")));
+    });
     const graph = example("direct");
     graph.nodes[0].params = { file: [{ name: "raw.npy", size: 0, sha256: "", url: `${server.url}raw.npy` }] };
     writeFileSync(at("remote.kwire.json"), JSON.stringify(graph));
@@ -204,7 +205,10 @@ describe("kwire run", () => {
 });
 
 describe("bad input fails its own node, with the cause", () => {
-  const written = (name, contents) => (writeFileSync(at(name), contents), at(name));
+  function written(name, contents) {
+    writeFileSync(at(name), contents);
+    return at(name);
+  }
   const cut = (path, name) => written(name, readFileSync(path).subarray(0, readFileSync(path).length - 3000));
   const raw = (change) => writeNpy(at("bad.npy"), [8, 25, 128], change(readNpy(at("raw.npy")).data));
   function expectFailure(inputs, id, message) {

@@ -20,6 +20,21 @@ const cacheOption = () =>
 
 const fetchOption = () => new Option("--fetch", "allow the download of files that the graph names by URL");
 
+const pluginOption = () =>
+  new Option("--plugin <FILE>", "add the node of a cell's .ts file, and allow its code").argParser(collect);
+
+/** The options of the commands that run cells. Without `seconds`, a cell has no time limit unless one is given. */
+const withCodeOptions = (command: Command, seconds?: number) =>
+  command
+    .option("--allow-code", "run the graph's code cells, confined")
+    .addOption(pluginOption())
+    .option("--time-limit <SECONDS>", "stop a run of a cell after so long", wholeNumber(1, 1e6), seconds)
+    .option(
+      "--memory-limit <MB>",
+      "stop a cell that takes more (default: half of the machine's)",
+      wholeNumber(128, 2 ** 24),
+    );
+
 const program = new Command("kwire")
   .description("MRI reconstruction as a graph of nodes.")
   .version(version)
@@ -29,13 +44,14 @@ program
   .command("serve")
   .description("serve the editor on this machine")
   .option("--port <N>", "0 takes any free port (default: 5170, or the next free one)", wholeNumber(0, 65535))
+  .addOption(pluginOption())
   .action(async (options) => (await import("./serve.ts")).serve(options));
 
-program
-  .command("run")
+withCodeOptions(program.command("run"))
   .description("compute a graph")
-  .argument("<GRAPH>", "a .kwire.json, a .kwire bundle, an exported PNG, or an example's name")
+  .argument("<GRAPH>", "a .kwire.json, a .kwire bundle, an exported PNG, an example's name, or auto")
   .option("--input <NODE=PATH>", "give a node its file or folder", collect)
+  .option("--save-graph <FILE>", "write the graph that is run, such as the one that auto chose")
   .option("--set <NODE.PARAM=VALUE>", "set a parameter; lists have commas, x first", collect)
   .option("--save <NODE[.PORT]=FILE>", "write an output, in the format of its extension", collect)
   .addOption(cacheOption())
@@ -53,8 +69,7 @@ program
     process.exit();
   });
 
-program
-  .command("batch")
+withCodeOptions(program.command("batch"), 300)
   .description("compute a graph for each of many scans, here or on Slurm")
   .usage("[options] <GRAPH> [SCANS...] [-- SBATCH OPTIONS]")
   .argument("<GRAPH>", "as for run")
@@ -62,6 +77,7 @@ program
   .option("--input <NODE=PATH>", "a file for all jobs, a glob, or a path with {name} or {dir}", collect)
   .option("--set <NODE.PARAM=VALUE>", "set a parameter for all jobs", collect)
   .option("--save <NODE[.PORT]=FILE>", "write an output in each job's folder (default: result.npy)", collect)
+  .option("--save-graph <FILE>", "write each job's graph into its folder, such as the one that auto chose")
   .option("--metric <NODE[.PORT]>", "a number for the table (default: all of the graph's)", collect)
   .option("--out <DIR>", "holds a folder for each job, and summary.csv", "results")
   .addOption(cacheOption())
@@ -88,8 +104,7 @@ program
   .argument("<FOLDER>")
   .action(async (folder) => (await import("./batch/slurm/task.ts")).runTask(folder));
 
-program
-  .command("check")
+withCodeOptions(program.command("check"), 30)
   .description("recompute lab submissions, and say which of their tasks hold")
   .argument("[FILE...]", "graphs, bundles or reports")
   .option("--against <LAB>", "take the checks, and all that is locked, from this lab: a file or a lab's name")

@@ -1,7 +1,7 @@
 // What kwire run does, as a function.
 import { catalogue as builtIn } from "../nodes/catalogue.ts";
 import type { Value } from "../nodes/ports.ts";
-import type { NodeStatus } from "../runtime/engine/status.ts";
+import { type NodeStatus, problemOf } from "../runtime/engine/status.ts";
 import { describe } from "../runtime/graph/describe.ts";
 import { findNode, type Graph, type Ref, splitRef } from "../runtime/graph/document.ts";
 import { setInput, setParam } from "../runtime/graph/edit.ts";
@@ -12,22 +12,27 @@ import { checkParam } from "../runtime/params.ts";
 import { createHost, startThreads } from "../workers/node-host.ts";
 import { openGraph } from "./open-graph.ts";
 
+/** What `runGraph` is to compute, and from which files and settings. */
 export interface RunSettings<Output extends Ref> {
-  /** Only what these need is computed. */
+  /** The outputs to return. Only what they need is computed. */
   outputs: readonly Output[];
   /** A file or a folder for each node that reads one. */
   inputs?: Record<string, string>;
-  /** By "node.parameter". */
+  /** Values of parameters, by "node.parameter". */
   set?: Record<string, unknown>;
-  /** Types of your own, beside the built-in ones. */
+  /** Node types of your own, beside the built-in ones. */
   nodes?: readonly NodeDefinition[];
-  /** Without one, nothing is kept. */
+  /** The folder in which results are cached. Without one, none outlives the call. */
   cacheFolder?: string;
-  /** One a core by default. The first run of a process decides. */
+  /** The number of threads, by default one a core. The first run of a process decides. */
   threads?: number;
+  /** Lets the graph's code cells run, confined. Without it, a graph that has any is refused. */
+  allowCode?: boolean;
 }
 
+/** What `runGraph` returns. */
 export interface GraphRun<Output extends Ref> {
+  /** The result of each output that was asked for. */
   values: Record<Output, Value>;
   /** Each node's state, time and messages. */
   nodes: Map<string, NodeStatus>;
@@ -35,19 +40,28 @@ export interface GraphRun<Output extends Ref> {
 
 let started = false;
 
-/** `source` is a document, an example's name or a path. Rejects, with the nodes' messages, if an output has no result. */
+/**
+ * Computes outputs of a graph, as `kwire run` does. `source` is a document, an example's name or a path.
+ * Rejects, with the nodes' messages, if an output has no result.
+ */
 export async function runGraph<const Output extends Ref>(
   source: Graph | string,
   settings: RunSettings<Output>,
 ): Promise<GraphRun<Output>> {
-  const { outputs, inputs = {}, set = {}, nodes = [], cacheFolder, threads } = settings;
+  const { outputs, inputs = {}, set = {}, nodes = [], cacheFolder, threads, allowCode } = settings;
   const taken = nodes.find(({ type }) => builtIn.has(type) || type === "group");
   if (taken) throw new Error(`There is a node of type ${taken.type} already. Give yours another type.`);
   const catalogue = catalogueOf([...builtIn.values(), ...nodes]);
   if (!started) startThreads(new URL("../cli/", import.meta.url), threads);
   started = true;
-  const host = await createHost({ catalogue, cacheFolder, byContent: true });
+  const host = await createHost({ catalogue, cacheFolder, byContent: true, code: { allowCode } });
   let graph = loadGraph(typeof source === "string" ? await openGraph(source, host) : source, catalogue);
+  graph = await host.cells.declare(graph);
+  const refused = host.cells.refusedIn(graph);
+  if (refused.length > 0)
+    throw new Error(
+      `The graph holds code, in ${refused.join(", ")}. Read it, then set allowCode to run it confined.`,
+    );
   function nodeNamed(id: string) {
     const node = findNode(graph, id);
     if (!node)
@@ -61,6 +75,7 @@ export async function runGraph<const Output extends Ref>(
     const param = entry(describe(nodeNamed(id), catalogue)?.params, name);
     if (!param) throw new Error(`${id} has no parameter ${name}. Name one as node.parameter.`);
     graph = setInput(setParam(graph, id, name, checkParam(ref, param, value)), id, name, undefined);
+    graph = await host.cells.declare(graph);
   }
   for (const [id, path] of Object.entries(inputs)) {
     const name = fileParamOf(nodeNamed(id), catalogue);
@@ -69,10 +84,11 @@ export async function runGraph<const Output extends Ref>(
   }
   await host.engine.update(graph, { outputs: [...outputs] });
   const statuses = host.engine.statuses();
-  const causes = [...statuses].filter(
-    ([, { message }]) => message && !/^(Waiting for|Bypassed)/.test(message),
-  );
-  if (causes.length > 0) throw new Error(causes.map(([id, { message }]) => `${id}: ${message}`).join("\n"));
+  const problems = [...statuses].flatMap(([id, status]) => {
+    const problem = problemOf(status);
+    return problem ? `${id}: ${problem}` : [];
+  });
+  if (problems.length > 0) throw new Error(problems.join("\n"));
   const values = await Promise.all(outputs.map(async (ref) => [ref, await host.engine.value(ref)]));
   await host.engine.flush();
   return { values: Object.fromEntries(values), nodes: statuses };

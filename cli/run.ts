@@ -1,19 +1,23 @@
 import { existsSync } from "node:fs";
 import { basename } from "node:path";
+import { progressText } from "../runtime/engine/progress-text.ts";
 import type { NodeStatus } from "../runtime/engine/status.ts";
 import type { Graph } from "../runtime/graph/document.ts";
 import { messageOf } from "../runtime/node.ts";
 import { formatMs } from "../runtime/numbers.ts";
 import { createHost, startThreads } from "../workers/node-host.ts";
-import { applyInputs, applySetting, cacheFolder, parseSave, wishesOf } from "./arguments.ts";
-import { fetchMissing, openGraph } from "./open-graph.ts";
-import { filesFor, isPicture, writeBeside } from "./save.ts";
+import { applyInputs, cacheFolder, missingArguments, parseSave } from "./arguments.ts";
+import { choose, completed, splitSettings } from "./auto.ts";
+import { blameCell, type CodeOptions, codePolicy, withSettings } from "./code.ts";
+import { fetchMissing, isAuto, openGraph } from "./open-graph.ts";
+import { filesFor, isPicture, writeBeside, writeGraph } from "./save.ts";
 import { printJson, say, showProgress, UsageError } from "./terminal.ts";
 
-export interface RunOptions {
+export interface RunOptions extends CodeOptions {
   input?: string[];
   set?: string[];
   save?: string[];
+  saveGraph?: string;
   cache?: string | false;
   threads?: number;
   fetch?: boolean;
@@ -23,13 +27,14 @@ export interface RunOptions {
 function printNodes(graph: Graph, statuses: Map<string, NodeStatus>): void {
   const nodes = graph.nodes.map(({ id, type }) => {
     const { state, ms = 0, messages, message } = statuses.get(id)!;
-    const warnings = messages.map(({ text }) => text);
+    const warnings = messages.filter(({ level }) => level !== "log").map(({ text }) => text);
     return {
       id,
       type,
       state,
       ms: state === "computed" ? Math.round(ms * 10) / 10 : 0,
       warnings,
+      log: messages.find(({ level }) => level === "log")?.text,
       [state === "failed" ? "error" : "message"]: message,
     };
   });
@@ -41,30 +46,46 @@ export async function run(name: string, options: RunOptions): Promise<void> {
   const reported = new Map<string, string>();
   function report(): void {
     for (const [id, { state, ms = 0, progress, messages, message }] of engine.statuses()) {
-      if (state === "running")
-        showProgress(`${id}: running${progress ? ` ${progress.done}/${progress.total}` : ""}`);
+      if (state === "running") showProgress(`${id}: ${progress ? progressText(progress) : "running"}`);
       if (!["computed", "cached", "failed"].includes(state) || reported.get(id) === state) continue;
       say(
         `${id}: ${state}${state === "computed" ? ` in ${formatMs(ms)}` : ""}${message ? `: ${message}` : ""}`,
       );
-      if (!reported.has(id)) for (const { level, text } of messages) say(`  ${level}: ${text}`);
+      if (!reported.has(id))
+        for (const { level, text } of messages) say(`  ${level}: ${text.replaceAll("\n", "\n    ")}`);
       reported.set(id, state);
     }
   }
+  // A bundle's results are known by the contents of their inputs, and a picture carries the graph to other machines.
+  const carriesGraph = options.save?.some(isPicture) || options.saveGraph !== undefined;
+  const byContent = (existsSync(name) && !name.endsWith(".json")) || carriesGraph;
   const host = await createHost({
-    // A bundle's results are known by the contents of their inputs.
-    byContent: (existsSync(name) && !name.endsWith(".json")) || options.save?.some(isPicture),
+    byContent,
+    quickNames: !byContent,
     cacheFolder: cacheFolder(options.cache),
+    code: await codePolicy(options),
     onChange: report,
     onFault: (text) => say(`warning: ${text}`),
   });
 
-  const { engine, files } = host;
-  let graph = await openGraph(name, host);
-  for (const setting of options.set ?? []) graph = await applySetting(graph, setting);
-  const saves = await Promise.all((options.save ?? []).map((text) => parseSave(graph, text)));
+  const { engine, files, cells } = host;
+  const auto = isAuto(name);
+  const { now, later } = splitSettings(options.set ?? [], auto);
+  let graph = await withSettings(await openGraph(name, host), now, cells);
+  const parseSaves = (texts: string[]) =>
+    Promise.all(
+      texts.map((text) => parseSave(graph, text).catch((error) => blameCell(graph, text, cells, error))),
+    );
+  let saves = await parseSaves((options.save ?? []).filter((text) => !auto || text.startsWith("result=")));
   graph = await applyInputs(graph, options.input ?? [], files);
   if (options.fetch) graph = await fetchMissing(graph, files);
+  const choice = auto && (await choose(graph, engine));
+  if (choice) {
+    say(choice.description);
+    graph = await completed(graph, choice, later);
+    saves = await parseSaves(options.save ?? []);
+  }
+  if (options.saveGraph && (choice || !auto)) await writeGraph(options.saveGraph, graph);
 
   await engine.update(graph, { outputs: saves.length > 0 ? saves.map(({ ref }) => ref) : undefined });
   const problems: string[] = [];
@@ -81,7 +102,7 @@ export async function run(name: string, options: RunOptions): Promise<void> {
   const statuses = engine.statuses();
   if (options.json) printNodes(graph, statuses);
   const failed = [...statuses].filter(([, { state }]) => state === "failed").map(([id]) => `${id} failed.`);
-  const wishes = wishesOf(statuses);
-  if (failed.length === 0 && wishes.length > 0) throw new UsageError(wishes.join("\n"));
+  const missing = missingArguments(statuses);
+  if (failed.length === 0 && missing.length > 0) throw new UsageError(missing.join("\n"));
   if (failed.length + problems.length > 0) throw new Error([...failed, ...problems].join(" "));
 }

@@ -2,6 +2,7 @@ import { mkdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { writeAtomically } from "../runtime/atomic-write.ts";
 import type { Graph } from "../runtime/graph/document.ts";
+import { printGraph } from "../runtime/graph/file.ts";
 import { GRAPH_KEYWORD } from "../runtime/share/picture.ts";
 import { type Writable, writeValue } from "../workers/node-host.ts";
 
@@ -21,3 +22,6 @@ export async function writeBeside(path: string, files: SavedFiles): Promise<void
   mkdirSync(dirname(path), { recursive: true });
   for (const { name, parts } of files) await writeAtomically(join(dirname(path), name), parts);
 }
+
+export const writeGraph = (path: string, graph: Graph): Promise<void> =>
+  writeBeside(path, [{ name: basename(path), parts: [new TextEncoder().encode(printGraph(graph))] }]);

@@ -16,14 +16,18 @@ export async function asUsage<T>(context: string, work: () => T | Promise<T>): P
 /** Names come from files and graphs that others made, so their control characters must not reach a terminal. */
 export const printable = (text: string): string => text.replace(/(?!\n)\p{Cc}/gu, "\ufffd");
 
-const [OUT, ERR] = [1, 2];
+const OUT = 1;
+const ERR = 2;
 const streamOf = (handle: number) => (handle === OUT ? process.stdout : process.stderr);
 const isTerminal = (handle: number) => fstatSync(handle).isCharacterDevice() && streamOf(handle).isTTY;
 const CLEAR_LINE = isTerminal(ERR) ? "\r\x1b[K" : "";
 
 /** All is written on return, so the process may exit at once. Node's streams would also take long to load. */
 function write(handle: number, text: string): void {
-  if (isTerminal(handle)) return void streamOf(handle).write(text);
+  if (isTerminal(handle)) {
+    streamOf(handle).write(text);
+    return;
+  }
   for (let bytes = Buffer.from(text); bytes.length > 0;) {
     try {
       bytes = bytes.subarray(writeSync(handle, bytes));

@@ -104,10 +104,10 @@ test("every edit can be undone and redone, and a drag is one step", async ({ edi
     () => page.keyboard.press("b"),
     () => page.keyboard.press("Control+d"),
     () => page.keyboard.press("Delete"),
-    async () => (
-      await page.keyboard.press("l"),
-      await expect.poll(async () => (await editor.node("result").boundingBox()).width).toBeLessThan(140)
-    ),
+    async () => {
+      await page.keyboard.press("l");
+      await expect.poll(async () => (await editor.node("result").boundingBox()).width).toBeLessThan(140);
+    },
   ];
   for (const step of steps) await step();
   const edited = await editor.graph();
@@ -148,7 +148,7 @@ test("bypass, rename, notes and the minimap", async ({ editor, page }) => {
   await editor.inspector.getByLabel("Id", { exact: true }).fill("scale");
   await page.keyboard.press("Enter");
   expect(await inputsOf(editor, "mean")).toEqual({ image: "scale.image" });
-  await editor.button("Note", page.getByRole("navigation")).click();
+  await editor.fromPalette("Note");
   await editor.field("text").fill("**Mind** $x^2$");
   await expect(editor.node("note").locator("strong, .katex")).toHaveCount(2);
   await editor.button("Minimap").click();
@@ -161,12 +161,15 @@ test("automatic layout puts every node right of its sources, and none on another
 }) => {
   await editor.open(smallTour());
   await editor.button("Lay out").click();
-  await editor.saved();
+  await expect(editor.button("Undo")).toBeEnabled();
   const { nodes } = await editor.graph();
+  const widths = await page
+    .locator("[data-node]")
+    .evaluateAll((cards) => Object.fromEntries(cards.map((card) => [card.dataset.node, card.offsetWidth])));
   const left = Object.fromEntries(nodes.map(({ id, position }) => [id, position[0]]));
   expect(
     nodes.every(({ id, inputs = {} }) =>
-      Object.values(inputs).every((ref) => left[ref.split(".")[0]] + 148 < left[id]),
+      Object.values(inputs).every((ref) => left[ref.split(".")[0]] + widths[ref.split(".")[0]] < left[id]),
     ),
   ).toBe(true);
   const boxes = await page
@@ -218,7 +221,7 @@ test("a port shows shape, axes, units and size, and a node its thumbnail and tim
     ["8 × 64 × 64 (coil, y, x)", "complex", "arbitrary units", "256 kB"].join(""),
   );
   await expect(editor.node("nufft").locator("footer")).toContainText(/\d+ ms/);
-  expect(new Set(await pixelsOf(editor.node("nufft").locator("canvas"))).size).toBeGreaterThan(50);
+  expect(new Set(await pixelsOf(editor.node("sense").locator("canvas"))).size).toBeGreaterThan(50);
 });
 
 test("a graph is built, wired, tuned and viewed by keyboard alone", async ({ editor, page }) => {

@@ -21,10 +21,19 @@ function studentAt(editor) {
   return {
     task,
     check,
-    set: async (label, value) => (await control(label).fill(value), control(label).press("Enter")),
+    async set(label, value) {
+      await control(label).fill(value);
+      await control(label).press("Enter");
+    },
     pick: (label, option) => page.getByRole("combobox", { name: label }).selectOption(option),
-    choose: async (id, words, verdict) => (await task(id).getByLabel(words).check(), check(id, verdict)),
-    answer: async (id, text, verdict) => (await task(id).getByRole("textbox").fill(text), check(id, verdict)),
+    async choose(id, words, verdict) {
+      await task(id).getByLabel(words).check();
+      return check(id, verdict);
+    },
+    async answer(id, text, verdict) {
+      await task(id).getByRole("textbox").fill(text);
+      return check(id, verdict);
+    },
     /** All tasks are done on the page, and the report passes against the teacher's lab. */
     async handIn(name, at) {
       await expect(page.getByLabel("Progress")).toHaveText(/^(\d+) of \1 tasks done$/);
@@ -156,8 +165,8 @@ test("a teacher fixes a figure's range, narrows a control, and hides an outcome"
   await cell.getByRole("checkbox", { name: "centre-out" }).uncheck();
   await expect(cell.locator(".colour-scale")).toHaveText(/^0\s*2.5/);
   await expect(cell.getByRole("combobox", { name: "Order" }).locator("option")).toHaveText([
-    "radial",
-    "golden-angle",
+    "Radial",
+    "Golden angle",
   ]);
   await edit(page.locator('[data-task="nyquist"]'));
   await page.getByLabel("Blocks after it to hide").selectOption("3");

@@ -25,7 +25,7 @@ test("storage is full", async ({ editor, page, context, at }) => {
   await page.goto(`${editor.url}icon.svg`);
   await devtools.send("Storage.overrideQuotaForOrigin", {
     origin: new URL(editor.url).origin,
-    quotaSize: 150_000,
+    quotaSize: 300_000,
   });
   await editor.open(smallTour({ result: { lambda: 0.5 } }));
   await expect(page.getByRole("alert")).toContainText("Storage is full");
@@ -59,8 +59,10 @@ test("IndexedDB is unavailable", async ({ editor, page, context, at }) => {
 test("a cache entry is damaged", async ({ editor, page, at }) => {
   await editor.open(smallTour());
   await inCache(page, "chunks", (chunks) => {
-    chunks.openCursor().onsuccess = ({ target: { result: cursor } }) =>
-      cursor && (cursor.update(cursor.value.fill(7, 0, 3)), cursor.continue());
+    chunks.openCursor().onsuccess = ({ target: { result: cursor } }) => {
+      cursor?.update(cursor.value.fill(7, 0, 3));
+      cursor?.continue();
+    };
   });
   await page.reload();
   await expect(page.getByRole("alert")).toContainText("A cached result was damaged");

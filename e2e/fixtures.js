@@ -1,20 +1,30 @@
-import { test as base, expect } from "@playwright/test";
+import { test as base, expect as impatient } from "@playwright/test";
 import { readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { deflateRawSync } from "node:zlib";
 import { graphOf, kwire, scratchFolder } from "../testing/files.js";
 import { startServer } from "../testing/server.js";
 
+/** It also waits long enough in scripts, where the configuration of the tests does not hold. */
+const expect = impatient.configure({ timeout: 30_000 });
+
 export { expect, graphOf };
 
 export const example = (name) =>
   JSON.parse(readFileSync(new URL(`../examples/${name}.kwire.json`, import.meta.url), "utf8"));
 
+const SMALL_TOUR = {
+  phantom: { object: "ramps", matrix: [64, 64] },
+  traj: { spokes: 25 },
+  raw: { noise: 0.02 },
+  result: { lambda: 0.01, iterations: 100 },
+};
+
 /** The tour on a small matrix, with further parameters by node. */
 export function smallTour(params = {}) {
   const graph = example("tour");
   for (const node of graph.nodes)
-    node.params = { ...node.params, ...(node.id === "phantom" && { matrix: [64, 64] }), ...params[node.id] };
+    node.params = { ...node.params, ...SMALL_TOUR[node.id], ...params[node.id] };
   return graph;
 }
 
@@ -57,6 +67,37 @@ export class Editor {
     await expect(this.page.getByLabel("State of the graph")).toHaveText(/Up to date|Failed|Waiting/);
   }
 
+  /** An example's or a lab's graph, with its results on its cards. */
+  async openGraphView(name) {
+    await this.open(`?example=${name}`);
+    if (name.startsWith("labs/"))
+      await this.page.getByRole("banner").getByText("Graph", { exact: true }).click();
+    await this.figuresShown();
+  }
+
+  async figuresShown() {
+    await this.rested();
+    await expect(
+      this.page.locator(".card [data-final=false] canvas, .card .frame.blank:has-text('Computing')"),
+    ).toHaveCount(0);
+    await this.routed();
+  }
+
+  async routed() {
+    await this.page.evaluate(
+      () => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done))),
+    );
+    await expect(this.page.locator(".canvas")).toHaveAttribute("data-routing", "false");
+  }
+
+  async fromPalette(title) {
+    const palette = this.page.getByRole("navigation");
+    await palette.getByRole("searchbox").fill(title);
+    await this.button(title, palette).click();
+    await palette.getByRole("searchbox").clear();
+    await this.blur();
+  }
+
   async type(name, text, within) {
     await this.field(name, within).fill(text);
     await this.field(name, within).press("Enter");
@@ -66,7 +107,8 @@ export class Editor {
   blur = () => this.page.evaluate(() => document.activeElement.blur());
 
   async drag(from, to, whileHeld) {
-    const [start, end] = [await centreOf(from), await centreOf(to)];
+    const start = await centreOf(from);
+    const end = await centreOf(to);
     await this.page.mouse.move(start.x, start.y);
     await this.page.mouse.down();
     await this.page.mouse.move(end.x, end.y, { steps: 6 });
@@ -125,6 +167,15 @@ export async function centreOf(target) {
   return { x: x + width / 2, y: y + height / 2 };
 }
 
+/** The pairs of cards of which one covers the other. It runs in the page. */
+export function overlapping(cards) {
+  const boxes = cards.map((card) => ({ id: card.dataset.node, box: card.getBoundingClientRect() }));
+  const meet = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+  return boxes.flatMap((a, i) =>
+    boxes.slice(i + 1).flatMap((b) => (meet(a.box, b.box) ? `${a.id} ${b.id}` : [])),
+  );
+}
+
 /** A canvas's red channel. */
 export const pixelsOf = (canvas) =>
   canvas.evaluate((element) =>
@@ -151,8 +202,9 @@ export const test = base.extend({
         "run",
         "tour",
         "--no-cache",
-        "--set",
-        "phantom.matrix=64,64",
+        ...Object.entries(SMALL_TOUR).flatMap(([id, params]) =>
+          Object.entries(params).flatMap(([name, value]) => ["--set", `${id}.${name}=${value}`]),
+        ),
         ...["raw", "traj", "result"].flatMap((id) => ["--save", `${id}=${at(`${id}.npy`)}`]),
       );
       await provide(at);

@@ -9,6 +9,8 @@ test.describe("real files", () => {
   for (const [names, width] of [
     [["twix/radial.dat", "twix/radial.seq"], 256],
     [["twix/epi.dat"], 80],
+    [["siemens-cases/epi.h5"], 80],
+    [["twix/epi-one-adc.dat", "twix/epi-one-adc.seq"], 130],
     [["radial-heart/heart.mat"], 256],
     [["matlab/spiral-v73.mat", "matlab/spiral-v73.seq"], 100],
     [["ismrmrd/image-only.h5"], 512],
@@ -22,6 +24,49 @@ test.describe("real files", () => {
       );
     });
   }
+
+  for (const [names, axis, count, node, said] of [
+    [["twix/three-echoes.dat", "twix/three-echoes.seq"], "echo", 3, "traj", "reads 3 echoes"],
+    [
+      ["arrays/frames-kspace.npy", "arrays/frames-traj.npy"],
+      "frame",
+      3,
+      "traj",
+      "(sample, readout, frame, coil)",
+    ],
+    [["siemens-cases/interleaved-slices.h5"], "slice", 5, "raw", "in order of position"],
+  ]) {
+    test(`${names.join(" with ")} shows each ${axis}, and says how they were told apart`, async ({
+      editor,
+    }) => {
+      await editor.open("?new");
+      await editor.drop(names.map(scan));
+      await expect(editor.node("display").getByRole("slider", { name: axis })).toHaveAttribute(
+        "max",
+        String(count - 1),
+      );
+      await editor.select(node);
+      await expect(editor.inspector).toContainText(said);
+    });
+  }
+
+  test("the graph is chosen afresh when a scan's Pulseq file is dropped in later", async ({ editor }) => {
+    await editor.open("?new");
+    await editor.drop(scan("twix/radial.dat"));
+    await expect(editor.inspector).toContainText("This is a Cartesian scan");
+    await editor.drop(scan("twix/radial.seq"));
+    await expect(editor.inspector).toContainText(/non-Cartesian.*gradient delays.*TGV/);
+    await expect(editor.node("display").locator("[data-final=true] canvas")).toHaveAttribute("width", "256");
+  });
+
+  test("a Bruker EPI folder shows its slices, and agrees with the scanner's image", async ({ editor }) => {
+    await editor.open("?example=cg-sense");
+    await editor.select("raw");
+    await editor.inspector.locator("input[webkitdirectory]").setInputFiles(scan("bruker-cases/pv360-epi"));
+    await expect(editor.node("display").locator("[data-final=true] canvas")).toHaveAttribute("width", "80");
+    await expect(editor.node("display").getByRole("slider", { name: "slice" })).toHaveAttribute("max", "17");
+    await expect(editor.inspector).toContainText("agrees with the scanner's 2dseq");
+  });
 
   test("a Bruker folder shows its slices, and one of them can be selected", async ({ editor }) => {
     await editor.open("?example=direct");

@@ -85,8 +85,9 @@ test("a sweep gives a stack and a table, and one more value computes one more po
   });
   await editor.open(graph);
   await expect(editor.node("errors").locator("[data-mark=rule] line")).toHaveCount(2);
-  await editor.node("stack").getByRole("slider", { name: "sweep" }).fill("1");
-  await expect(editor.node("stack")).toContainText("lambda 0.02");
+  const pinned = editor.page.getByLabel("Pinned figures");
+  await pinned.getByRole("slider", { name: "sweep" }).fill("1");
+  await expect(pinned).toContainText("lambda 0.02");
   const solves = async () => (await editor.computedSoFar()).filter((id) => id === "result").length;
   const before = await solves();
   await editor.select("sweep");

@@ -12,7 +12,15 @@ test("the first visit shows the tour computed, whole and legible", async ({ edit
       .poll(async () => new Set(await pixelsOf(editor.node(id).locator("canvas"))).size)
       .toBeGreaterThan(100);
   }
-  expect((await editor.node("result").boundingBox()).width / 148).toBeGreaterThan(0.95);
+  const figures = page.getByLabel("Pinned figures").getByRole("figure");
+  await expect(figures).toHaveText([/Gridding.*error \d/, /CG-SENSE.*error \d/, /TGV.*error \d/]);
+  const errors = (await figures.allTextContents()).map((text) => Number(/error ([\d.]+)%/.exec(text)[1]));
+  expect(errors).toEqual(errors.toSorted((a, b) => b - a));
+  for (const canvas of await figures.locator("canvas").all()) {
+    await expect(canvas).toHaveAttribute("width", "256");
+    await expect(canvas).toBeInViewport({ ratio: 0.999 });
+    expect((await canvas.boundingBox()).width).toBeGreaterThanOrEqual(256);
+  }
   expect(await page.evaluate(() => crossOriginIsolated)).toBe(true);
 });
 
@@ -111,10 +119,11 @@ test("a dropped scan gets a graph of its own, with a solver if it is undersample
   await editor.open(smallTour());
   await editor.drop([at("raw.npy"), at("traj.npy")]);
   await expect(editor.node("raw")).toContainText("raw.npy");
-  await expect(editor.node("show-tgv").locator("[data-final=true] canvas")).toBeInViewport({ ratio: 0.999 });
+  await expect(editor.node("display").locator("[data-final=true] canvas")).toBeInViewport({ ratio: 0.999 });
+  await expect(editor.inspector).toContainText(/non-Cartesian scan with 8 coils.*TGV/);
   expect(
     correlation(
-      await pixelsOf(editor.node("show-tgv").locator("canvas")),
+      await pixelsOf(editor.node("display").locator("canvas")),
       abs(readNpy(at("result.npy")).data),
     ),
   ).toBeGreaterThan(0.98);
@@ -129,7 +138,8 @@ test("a dropped scan gets a graph of its own, with a solver if it is undersample
   await expect(editor.node("raw")).toContainText("full.npy");
   await expect(editor.node("display").locator("canvas")).toBeVisible();
   await editor.rested();
-  await expect(editor.node("show-tgv")).toHaveCount(0);
+  await expect(editor.inspector).toContainText(/fully sampled.*plain FFT/);
+  expect(Object.keys(await editor.states())).toEqual(["raw", "traj", "nufft", "result", "display"]);
 });
 
 test("bad input gets a message on its node, and the rest keeps working", async ({ editor, at }) => {

@@ -75,7 +75,10 @@ test("HTML and javascript: links in a graph's text run nothing and fetch nothing
   page,
 }) => {
   const html = '<img src="/leak" onerror="window.ran = 1"><script>window.ran = 1</script>';
-  const text = `${html}\n\n[a](javascript:window.ran=1) [b](JaVaScRiPt&#58;window.ran=1) <javascript:window.ran=1> ![c](/leak) $\\href{javascript:window.ran=1}{d}$ $\\frac{${html}$\n\n$$\\includegraphics{/leak} {${html}$$\n\n[fine](https://example.org)`;
+  const text =
+    `${html}\n\n[a](javascript:window.ran=1) [b](JaVaScRiPt&#58;window.ran=1) <javascript:window.ran=1> ` +
+    `![c](/leak) $\\href{javascript:window.ran=1}{d}$ $\\frac{${html}$\n\n` +
+    `$$\\includegraphics{/leak} {${html}$$\n\n[fine](https://example.org)`;
   const requests = [];
   page.on("request", (request) => requests.push(request.url()));
   await editor.open(

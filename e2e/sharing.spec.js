@@ -159,7 +159,9 @@ test("nothing about the patient reaches a link, a graph file, a PNG or the netwo
   writeFileSync(at("named.h5"), readFileSync(scan("radial-heart/heart.h5")));
   python(
     `import h5py
-with h5py.File(sys.argv[1], "r+") as f: f["dataset/xml"][0] = f["dataset/xml"][0].replace(b"<encoding>", b"<subjectInformation><patientName>SECRETNAME</patientName></subjectInformation><encoding>", 1)`,
+subject = b"<subjectInformation><patientName>SECRETNAME</patientName></subjectInformation>"
+with h5py.File(sys.argv[1], "r+") as f:
+    f["dataset/xml"][0] = f["dataset/xml"][0].replace(b"<encoding>", subject + b"<encoding>", 1)`,
     at("named.h5"),
   );
   const requests = [];
@@ -187,7 +189,7 @@ with h5py.File(sys.argv[1], "r+") as f: f["dataset/xml"][0] = f["dataset/xml"][0
   ).toEqual([]);
 });
 
-test("the site works under a sub-path without isolation, offline, and across an update", async ({
+test("the site works under a sub-path, is isolated from the second visit on, and works offline and across an update", async ({
   browser,
   at,
 }) => {
@@ -208,6 +210,7 @@ test("the site works under a sub-path without isolation, offline, and across an 
 
   online = false;
   await page.reload();
+  expect(await page.evaluate(() => crossOriginIsolated)).toBe(true);
   await editor.select("result");
   await editor.type("lambda", "0.05");
   await expect(editor.node("show-tgv")).toHaveAttribute("data-state", "computed");
@@ -250,8 +253,8 @@ test("without shared memory, slices go to plain workers and come out as on one t
         worker.evaluate(() => performance.getEntriesByType("resource").map(({ name }) => name)),
       ),
   );
-  expect(`${editor.page.workers().map((worker) => worker.url())} ${scripts}`.includes("browser-hand")).toBe(
-    cores > 1,
-  );
+  expect(
+    `${editor.page.workers().map((worker) => worker.url())} ${scripts}`.includes("browser-pool-worker"),
+  ).toBe(cores > 1);
   host.close();
 });

@@ -44,7 +44,8 @@ test("parts, colour maps, the colour bar and the pixel readout", async ({ editor
   await expect
     .poll(async () => (await pixelsOf(canvas)).filter((_, i) => i === 0 || i === 199))
     .toEqual([0x44, 0xfd]);
-  expect((await editor.button("Close").click(), await editor.graph()).nodes[1].params).toEqual({
+  await editor.button("Close").click();
+  expect((await editor.graph()).nodes[1].params).toEqual({
     part: "imaginary",
     colours: "viridis",
   });
@@ -151,7 +152,7 @@ test("k-space shows as log magnitude, and coil images as a montage", async ({ ed
   await expect(editor.dialog.getByLabel("Colour bar")).toContainText("log₁₀ magnitude");
   await expect(editor.dialog.getByRole("slider", { name: "coil" })).toHaveAttribute("max", "7");
   await editor.button("Close").click();
-  await editor.node("nufft").locator("canvas").dblclick();
+  await editor.node("nufft").locator("footer").dblclick();
   await editor.button("Montage").click();
   await expect(editor.dialog.locator("canvas")).toHaveAttribute("width", "192");
 });

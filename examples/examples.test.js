@@ -2,7 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { afterAll, describe, expect, test } from "vitest";
-import { randomValues } from "../mri/random.ts";
+import { randomValues } from "../mri/data/random.ts";
 import { catalogue } from "../nodes/catalogue.ts";
 import { parseGraph, printGraph } from "../runtime/graph/file.ts";
 import {
@@ -179,9 +179,9 @@ print(json.dumps(np.sqrt((c["real"]**2 + c["imag"]**2).sum(0))[:, 48:144].ravel(
 
 test("on a piecewise-linear phantom TGV beats TV, which beats CG-SENSE, which beats gridding", () => {
   const saves = ["raw", "traj", "phantom"].flatMap((id) => ["--save", `${id}=${at(`${id}.npy`)}`]);
+  const settings = ["phantom.object=ramps", "phantom.matrix=128,128", "traj.spokes=32", "raw.noise=0.02"];
   expect(
-    kwire("run", "tour", "--no-cache", "--set", "phantom.matrix=128,128", "--set", "traj.spokes=32", ...saves)
-      .status,
+    kwire("run", "tour", "--no-cache", ...settings.flatMap((setting) => ["--set", setting]), ...saves).status,
   ).toBe(0);
   const inputs = { raw: at("raw.npy"), traj: at("traj.npy") };
   const truth = readNpy(at("phantom.npy")).data;

@@ -16,6 +16,11 @@ import multiSlice from "./multi-slice.kwire.json";
 import nufftAdjoint from "./nufft-adjoint.kwire.json";
 import nufftForward from "./nufft-forward.kwire.json";
 import offResonance from "./off-resonance.kwire.json";
+import operators from "./operators.kwire.json";
+import ownOperator from "./own-operator.kwire.json";
+import ownPenalty from "./own-penalty.kwire.json";
+import ownTrajectory from "./own-trajectory.kwire.json";
+import penalties from "./penalties.kwire.json";
 import preparation from "./preparation.kwire.json";
 import projections from "./projections.kwire.json";
 import sampling from "./sampling.kwire.json";
@@ -47,6 +52,11 @@ export const EXAMPLES: ReadonlyMap<string, { title: string; description: string 
     grappa,
     "off-resonance": offResonance,
     "compressed-sensing": compressedSensing,
+    penalties,
+    operators,
+    "own-penalty": ownPenalty,
+    "own-operator": ownOperator,
+    "own-trajectory": ownTrajectory,
     projections,
     "multi-slice": multiSlice,
     cine,

@@ -174,7 +174,17 @@ describe("the simulated examples", () => {
     const graph = Object.fromEntries(
       nodes.map(({ id, type, params, inputs }) => [id, [type, params, inputs]]),
     );
-    graph.result = ["fit-maps", { model: "t2", times: [8] }, { operator: "subspace", data: "raw" }];
-    expect(() => reconstruct(at, writeGraph(at("misuse.json"), graph), {})).toThrow(/has a subspace/);
+    const fitWith = (operator) => {
+      graph.result = [
+        "fit-maps",
+        { model: "t2", times: [8], method: "voxel-wise" },
+        { operator, data: "raw" },
+      ];
+      return reconstruct(at, writeGraph(at("fit.json"), graph), {});
+    };
+    const inSubspace = fitWith("subspace");
+    const plain = fitWith("sense");
+    expect(Math.max(...plain.data)).toBeGreaterThan(50);
+    expect(relativeError(inSubspace.data, plain.data)).toBeLessThan(1e-4);
   });
 });

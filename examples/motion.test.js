@@ -1,6 +1,8 @@
 // The examples of moving objects. The phantom's k-space is in closed form, and owes nothing to the NUFFT.
 import { readFileSync, writeFileSync } from "node:fs";
 import { afterAll, expect, test } from "vitest";
+import { catalogue } from "../nodes/catalogue.ts";
+import { unfoldAll } from "../runtime/graph/groups.ts";
 import { kwire, readNpy, scratchFolder } from "../testing/files.js";
 import { abs, asComplex, errorUpToScale, relativeError } from "../testing/numerics.js";
 
@@ -8,7 +10,8 @@ const at = scratchFolder(afterAll);
 
 /** Runs an example, with a node `truth` if it has none, and reads outputs back. */
 function outputs(name, refs, ...args) {
-  const graph = JSON.parse(readFileSync(new URL(`${name}.kwire.json`, import.meta.url), "utf8"));
+  const text = readFileSync(new URL(`${name}.kwire.json`, import.meta.url), "utf8");
+  const graph = unfoldAll(JSON.parse(text), catalogue);
   const inputs = { data: "bin.kspace", trajectory: "bin.trajectory" };
   if (!graph.nodes.some(({ id }) => id === "truth"))
     graph.nodes.push({ id: "truth", type: "true-cine", inputs, position: [0, 0] });

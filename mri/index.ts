@@ -1,39 +1,19 @@
 // kwire/mri: the library. It knows nothing of graphs, and runs in Node and in browsers.
-export { compare } from "./analysis/metrics.ts";
-export { combineCoils, rootSumOfSquares } from "./coils/combine.ts";
-export { DEFAULT_MAPS, type MapOptions } from "./coils/estimate.ts";
-export { arrange, matrixOf, type NdArray, sizeOf, toComplex } from "./data/array.ts";
-export { type Geometry, type Image, imageFrom, stackImage } from "./data/image.ts";
-export type { Header, KSpace, Readouts } from "./data/kspace.ts";
-export type { Matrix } from "./data/matrix.ts";
-export { type Report, SILENT } from "./data/report.ts";
-export { magnitudes } from "./data/statistics.ts";
-export { rowsOf, type Table, tableOf } from "./data/table.ts";
-export type { Trajectory, Weights } from "./data/trajectory.ts";
+export * from "./values.ts";
+
+// Files.
 export { readImage, readScan } from "./formats/read.ts";
 export { type Source, sourceFromBytes } from "./formats/source.ts";
 export { writeValue } from "./formats/write.ts";
-export { fft } from "./fourier/fft.ts";
+
+// Plans on vectors in the kernels' memory, for those who write a solver of their own.
+export { adjointOf, type Encoding, type Operator, operator, startSolver } from "./first-release.ts";
 export type { Sampling } from "./fourier/grid-plan.ts";
 export { Arena, withArena } from "./kernels/arena.ts";
 export type { Vector } from "./kernels/vector.ts";
-export { diagonal, modulation } from "./operators/diagonal.ts";
-export type { Encoding } from "./operators/encoding.ts";
-export { fourier } from "./operators/fourier.ts";
-export { gradient } from "./operators/gradient.ts";
+export { modulation } from "./operators/coil-maps.ts";
+export { gradient } from "./operators/differences.ts";
+export { fourier } from "./operators/encoding/fourier.ts";
 export { estimateNorm } from "./operators/norm.ts";
-export { adjointOf, compose, type Operator, operator } from "./operators/operator.ts";
-export { wavelet } from "./operators/wavelet.ts";
-export { estimateMaps } from "./recon/coil-maps.ts";
-export { type EncodingDescription, withMaps } from "./recon/description.ts";
-export { finish, type Work } from "./recon/progress.ts";
-export { reconstruct } from "./recon/reconstruct.ts";
-export { backProject, project } from "./recon/transform.ts";
-export { densityWeights } from "./recon/weights.ts";
-export { chooseTrajectory } from "./sampling/choose.ts";
-export { pipeMenonWeights } from "./sampling/density.ts";
-export { cartesian, radial, spiral } from "./sampling/patterns.ts";
-export { birdcage } from "./simulation/birdcage.ts";
-export { phantom } from "./simulation/phantom.ts";
-export { type Method, startSolver } from "./solvers/methods.ts";
-export { solve, type Solver } from "./solvers/solver.ts";
+export { planOf } from "./operators/plan-of.ts";
+export type { Solver } from "./solvers/solver.ts";

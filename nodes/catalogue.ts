@@ -31,6 +31,15 @@ import { rhythm } from "./motion/rhythm.ts";
 import { signal } from "./motion/signal.ts";
 import { steadyState } from "./motion/steady-state.ts";
 import { trueCine } from "./motion/true-cine.ts";
+import { add, adjoint, compose, scale, stackOperators } from "./operators/algebra.ts";
+import { apply } from "./operators/apply.ts";
+import { diagonal, mask, warp } from "./operators/from-images.ts";
+import { dct, differences, dst, fft, wavelet } from "./operators/transforms.ts";
+import { penaltyConstraint } from "./penalties/constraint.ts";
+import { penaltyLowRank } from "./penalties/low-rank.ts";
+import { penaltyL1, penaltyL2 } from "./penalties/norms.ts";
+import { penaltyTgv, penaltyTv } from "./penalties/variation.ts";
+import { penaltyWavelet } from "./penalties/wavelet.ts";
 import { compress } from "./preparation/compress.ts";
 import { delays } from "./preparation/delays.ts";
 import { filter } from "./preparation/filter.ts";
@@ -50,6 +59,7 @@ import { artefacts } from "./simulation/artefacts.ts";
 import { phantom } from "./simulation/phantom.ts";
 import { simulate } from "./simulation/simulate.ts";
 import { sense } from "./solvers/sense.ts";
+import { solve } from "./solvers/solve.ts";
 import { sparse } from "./solvers/sparse.ts";
 import { tgv } from "./solvers/tgv.ts";
 import { largest } from "./teaching/largest.ts";
@@ -58,17 +68,36 @@ import { phaseEncode } from "./teaching/phase-encode.ts";
 import { playback } from "./teaching/playback.ts";
 import { region } from "./teaching/region.ts";
 import { wave } from "./teaching/wave.ts";
+import { code } from "./code/code.ts";
 import { display } from "./view/display.ts";
 import { note } from "./view/note.ts";
 
-/** In the palette's order. */
+/** The built-in node types, in the palette's order. */
 export const catalogue = catalogueOf([
   ...[loadRaw, loadImage, loadMaps, numberNode],
   ...[trajectory, replicate, undersample, density, gradients],
   ...[nufft, coilMaps, grappa, offResonance, fieldMap, multiband, subspace, radon],
-  ...[sense, tgv, sparse],
+  ...[sense, tgv, sparse, solve],
+  ...[penaltyTgv, penaltyTv, penaltyWavelet, penaltyLowRank, penaltyL1, penaltyL2, penaltyConstraint],
+  ...[
+    compose,
+    add,
+    scale,
+    stackOperators,
+    adjoint,
+    apply,
+    diagonal,
+    mask,
+    differences,
+    wavelet,
+    dct,
+    dst,
+    fft,
+    warp,
+  ],
   ...[fitMaps, signals],
   ...[display, note],
+  code,
   ...[whiten, compress, readouts, spikes, ghosts, delays, partialFourier, filter, zeroFill, normalise],
   ...[steadyState, signal, rhythm, bin, estimateMotion, movingPhantom, trueCine],
   ...[phantom, simulate, artefacts],

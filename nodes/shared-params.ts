@@ -1,4 +1,5 @@
 import { type Matrix, product, toMatrix } from "../mri/data/matrix.ts";
+import { NO_FILE } from "../runtime/node.ts";
 import { choice, integer, list, text } from "../runtime/params.ts";
 
 /** A complex image of this many voxels takes 1 GB. */
@@ -10,7 +11,8 @@ export const matrixParam = (help: string, sizes: number[] = []) =>
 export function checkedMatrix(sizes: readonly number[]): Matrix {
   if (product(sizes) > MAX_VOXELS)
     throw new Error(
-      `A matrix of ${sizes.join(" × ")} is more than the ${MAX_VOXELS.toLocaleString("en")} voxels (512³) that an image may have. Reduce it.`,
+      `A matrix of ${sizes.join(" × ")} is more than the ${MAX_VOXELS.toLocaleString("en")} voxels (512³) ` +
+        "that an image may have. Reduce it.",
     );
   return toMatrix(sizes);
 }
@@ -41,5 +43,4 @@ export const seedParam = integer({
   help: "The same seed gives the same noise.",
 });
 
-export const needsFile = ({ file }: { file: unknown[] }) =>
-  file.length === 0 ? "Give it a file." : undefined;
+export const needsFile = ({ file }: { file: unknown[] }) => (file.length === 0 ? NO_FILE : undefined);

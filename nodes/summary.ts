@@ -3,6 +3,7 @@ import { framesOf } from "../mri/data/frames.ts";
 import { describeLayout, type Layout } from "../mri/data/kspace.ts";
 import { describeMatrix } from "../mri/data/matrix.ts";
 import { plural, rounded } from "../mri/data/report.ts";
+import { describeOperator, encodingIn, shapesOf } from "../mri/operators/expression.ts";
 import { sizeOf } from "../runtime/cache/codec.ts";
 import { formatBytes, formatNumber } from "../runtime/numbers.ts";
 import type { Value } from "./ports.ts";
@@ -41,9 +42,15 @@ function parts(value: Exclude<Value, number>): (string | undefined)[] {
       return [plural(value.values.length, "sample"), "cells of k-space"];
     case "operator":
       return [
-        `${describeMatrix(value.trajectory.matrix)} to ${describeLayout(value.trajectory)}`,
-        value.maps && "with coil maps",
-        value.weights && "with weights",
+        describeOperator(shapesOf(value)),
+        encodingIn(value)?.maps && "with coil maps",
+        encodingIn(value)?.weights && "with weights",
+      ];
+    case "penalty":
+      return [
+        value.terms
+          .map(({ type, name, lambda }) => (type === "constraint" ? name : `${rounded(lambda)} × ${name}`))
+          .join(" + "),
       ];
     case "table":
       return [

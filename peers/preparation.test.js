@@ -1,6 +1,6 @@
 // The preparation nodes against BART, on real scans.
 import { afterAll, describe, expect, test } from "vitest";
-import { rootSumOfSquares } from "../mri/coils/combine.ts";
+import { rootSumOfSquares } from "../mri/data/combine.ts";
 import { SILENT } from "../mri/data/report.ts";
 import { compress } from "../nodes/preparation/compress.ts";
 import { delays } from "../nodes/preparation/delays.ts";

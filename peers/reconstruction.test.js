@@ -126,21 +126,20 @@ describe.skipIf(!hasBart || !hasScans)("against BART", () => {
     });
   });
 
-  test.each([
+  describe.each([
     ["phantom", "ismrmrd/scanner-r3.h5"],
     ["brain", "cartesian-brain/kspace.npy"],
     ["brain", undefined],
-  ])("cg-sense and tgv unfold the %s (%s) as cleanly as pics", (name, file) => {
+  ])("on the %s (%s)", (name, file) => {
     // BART's L1-wavelet image stands in for the truth. Each example is held against the pics of its kind.
-    const best = pics(name, "-i 150 -R W:3:0:0.003");
-    for (const [example, options] of [
-      ["cg-sense", "-l2 -r 0.005"],
-      ["tgv", "-l2 -r 0.01"],
-    ]) {
+    test.each([
+      ["cg-sense", () => "-l2 -r 0.005"],
+      ["tgv", () => `-i 150 -w ${brightness(name)} -R G:3:0:0.003`],
+    ])("%s unfolds as cleanly as pics", (example, options) => {
+      const best = pics(name, "-i 150 -R W:3:0:0.003");
       const { data } = reconstruct(at, example, { raw: file ? scan(file) : at(name) });
-      expect(magnitudeError(data, best), example).toBeLessThan(
-        1.05 * magnitudeError(pics(name, options), best),
-      );
-    }
+      const theirs = pics(name, options());
+      expect(magnitudeError(data, best)).toBeLessThan(1.05 * magnitudeError(theirs, best));
+    });
   });
 });

@@ -9,16 +9,16 @@ export const isPartial = (name: string): boolean => /^\..*\.\d+-\w*\.part$/s.tes
  * Files are read and written through this buffer, by synchronous calls only. In a virtual machine the system can
  * pay a fault for each page of ours that it has not seen before, which costs twenty times as much as copying it.
  */
-export const passage = new Uint8Array(2 ** 18);
+export const ioBuffer = new Uint8Array(2 ** 18);
 
 function writeParts(path: string, parts: readonly Uint8Array[]): void {
   const handle = openSync(path, "w");
   try {
     for (const part of parts) {
       for (let done = 0; done < part.length;) {
-        const piece = part.subarray(done, done + passage.length);
-        passage.set(piece);
-        done += writeSync(handle, passage, 0, piece.length);
+        const piece = part.subarray(done, done + ioBuffer.length);
+        ioBuffer.set(piece);
+        done += writeSync(handle, ioBuffer, 0, piece.length);
       }
     }
   } finally {

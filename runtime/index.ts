@@ -11,6 +11,7 @@ export {
   catalogueOf,
   type Context,
   defineNode,
+  type Descriptions,
   manual,
   type NodeDefinition,
   optional,

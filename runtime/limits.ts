@@ -8,6 +8,8 @@ export const LIMITS = {
   /** Runs of the nodes upstream of one sweep, sweeps within it included. */
   variants: 1000,
   documentBytes: 16 * 2 ** 20,
+  /** Of the source of a code cell. */
+  cellBytes: 256 * 2 ** 10,
   /** Of the part of a link that holds the graph. */
   linkCharacters: 100_000,
   /** Unpacked. */

@@ -1,4 +1,4 @@
-import type { Task } from "./engine/scheduler.ts";
+import type { Task } from "./engine/task.ts";
 import type { Step } from "./engine/step.ts";
 import { formatMs } from "./numbers.ts";
 
@@ -14,7 +14,7 @@ export interface LogEntry {
 
 export function logOutcome(
   { node, key, outputs }: Step,
-  { record, message }: Task,
+  { record, message, parts }: Task,
   reason: string | undefined,
 ): LogEntry[] {
   const entry = (level: LogEntry["level"], text: string): LogEntry => ({
@@ -23,14 +23,16 @@ export function logOutcome(
     node,
     text,
   });
-  if (!record) return [entry("error", message ?? "Failed.")];
+  if (!record || message) return [entry("error", message ?? "Failed.")];
   return [
     entry(
       "info",
-      `Computed ${outputs.join(", ")} in ${formatMs(record.ms)}${reason ? `, as ${reason}` : ""}.`,
+      `Computed ${outputs.join(", ")} in ${formatMs(record.ms + (parts?.ms ?? 0))}${reason ? `, as ${reason}` : ""}.`,
     ),
     entry("debug", `Key ${key}, ${record.type} version ${record.version}, ${JSON.stringify(record.params)}`),
-    ...record.messages.map(({ level, text }) => entry(level === "note" ? "info" : "warning", text)),
+    ...[...record.messages, ...(parts?.messages ?? [])].map(({ level, text }) =>
+      entry(level === "warning" ? "warning" : "info", text),
+    ),
   ];
 }
 

@@ -2,11 +2,11 @@
 
 const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 
-const tidy = (text: string) => text.trim().replace(/[\u2212\u2013]/g, "-");
+const normalise = (text: string) => text.trim().replace(/[\u2212\u2013]/g, "-");
 
 /** Takes 1e-3, 0.001 and 0,001. Refuses 1,000, which is one in some countries and a thousand in others. */
 export function parseNumber(text: string): number {
-  const typed = tidy(text);
+  const typed = normalise(text);
   if (/^[+-]?[1-9]\d{0,2},\d{3}$/.test(typed)) {
     throw new Error(
       `"${text}" could be ${typed.replace(",", "")} or ${Number(typed.replace(",", "."))}. Write the one that you mean.`,
@@ -18,9 +18,9 @@ export function parseNumber(text: string): number {
   return Number(plain);
 }
 
-/** Items part at semicolons if there are any, which frees the comma to be a decimal mark; else at commas and spaces. */
+/** Items are separated at semicolons if there are any, which frees the comma to be a decimal mark; else at commas and spaces. */
 export function parseList(text: string): number[] {
-  const inner = tidy(text).replace(/^[[(](.*)[\])]$/, "$1");
+  const inner = normalise(text).replace(/^[[(](.*)[\])]$/, "$1");
   if (!inner.includes(";") && /\d,\d/.test(inner) && /\d,?\s+\d/.test(inner) && /(^|\s)0,\d/.test(inner)) {
     throw new Error(
       `In "${text}" the commas seem to be decimal marks. Use points, or put semicolons between the values.`,

@@ -5,6 +5,7 @@ import { parseList, parseNumber } from "./numbers.ts";
 export interface FileRef {
   name: string;
   size: number;
+  /** Of all its bytes, or for a large file that was dropped into the editor its `fingerprint`. */
   sha256: string;
   /** Where it can be fetched, if the user agrees. With one, `sha256` may be empty until the first fetch. */
   url?: string;
@@ -55,6 +56,8 @@ export interface TextParam extends Common<string> {
   kind: "text";
   placeholder?: string;
   multiline?: boolean;
+  /** Holds the source of a cell, and is shown in a code editor. */
+  code?: boolean;
   /** Holds "node.parameter", and follows that node when it is renamed. */
   reference?: boolean;
 }
@@ -69,30 +72,36 @@ export type Param =
 
 type Options<P> = Omit<P, "kind">;
 
+/** Declares a numeric parameter. Unless it is a `view` setting, a wire can drive it too. */
 export const number = (options: Options<NumberParam>): NumberParam => ({ kind: "number", ...options });
+/** Declares a numeric parameter that takes only whole numbers. */
 export const integer = (options: Options<NumberParam>): NumberParam => number({ integer: true, ...options });
+/** Declares a parameter that is a list of at most `maxLength` numbers. It is empty by default. */
 export const list = (options: Omit<ListParam, "kind" | "default"> & { default?: number[] }): ListParam => ({
   kind: "list",
   default: [],
   ...options,
 });
+/** Declares a text parameter. It is empty by default. */
 export const text = (options: Partial<Options<TextParam>> = {}): TextParam => ({
   kind: "text",
   default: "",
   ...options,
 });
+/** Declares a parameter that is true or false. It is false by default. */
 export const flag = (options: Partial<Common<boolean>> = {}) => ({
   kind: "flag" as const,
   default: false,
   ...options,
 });
+/** Declares a parameter that names files by their content. `run` reads them with `context.open`. */
 export const files = (options: Partial<Common<FileRef[]>> = {}) => ({
   kind: "files" as const,
   default: [] as FileRef[],
   ...options,
 });
 
-/** The first option is the default, unless another is named. */
+/** Declares a parameter that is one of `options`. The first is the default, unless `rest` names another. */
 export function choice<const T extends string>(
   options: readonly T[],
   rest: Partial<Common<NoInfer<T>>> = {},
@@ -106,12 +115,10 @@ function numberProblem(
 ): string | undefined {
   if (typeof value !== "number" || !Number.isFinite(value)) return "a number";
   if (integer && !Number.isInteger(value)) return "a whole number";
-  if (value < min || value > max)
-    return max === Infinity
-      ? `at least ${min}`
-      : min === -Infinity
-        ? `at most ${max}`
-        : `between ${min} and ${max}`;
+  if (value >= min && value <= max) return undefined;
+  if (max === Infinity) return `at least ${min}`;
+  if (min === -Infinity) return `at most ${max}`;
+  return `between ${min} and ${max}`;
 }
 
 const isFileRef = (value: Partial<FileRef> | null) =>
@@ -120,7 +127,7 @@ const isFileRef = (value: Partial<FileRef> | null) =>
   typeof value.sha256 === "string" &&
   ["string", "undefined"].includes(typeof value.url);
 
-/** What the value should have been, if it will not do. */
+/** Says what an invalid value should have been. Gives nothing for a valid one. */
 function expectation(param: Param, value: unknown): string | undefined {
   switch (param.kind) {
     case "number":
@@ -148,15 +155,20 @@ export const isValid = (param: Param, value: unknown): boolean => !expectation(p
 
 export function checkParam(name: string, param: Param, value: unknown): unknown {
   const expected = expectation(param, value);
+  if (value === null)
+    throw new Error(
+      `${name} must be ${expected}, not null. Give it a value, or leave it out for its default.`,
+    );
   if (expected) throw new Error(`${name} must be ${expected}, not ${JSON.stringify(value)?.slice(0, 60)}.`);
   return value;
 }
 
-const FLAG_WORDS = new Map(
-  ["true yes on 1", "false no off 0"].flatMap((words, i) => words.split(" ").map((word) => [word, i === 0])),
-);
+const FLAG_WORDS = new Map([
+  ...["true", "yes", "on", "1"].map((word) => [word, true] as const),
+  ...["false", "no", "off", "0"].map((word) => [word, false] as const),
+]);
 
-/** From what a user typed into a form or after --set. */
+/** Parses and checks what a user typed into a form or after --set. */
 export function parseParam(name: string, param: Param, typed: string): unknown {
   const word = typed.trim().toLowerCase();
   const parsers: Record<Param["kind"], () => unknown> = {

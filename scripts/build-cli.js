@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { chmodSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { sandboxBundle } from "./sandbox-bundles.js";
 
 const OUT = "dist/cli";
 const COMMON = {
@@ -70,8 +71,14 @@ export async function buildCli() {
   rmSync(OUT, { recursive: true, force: true });
   await build({
     ...COMMON,
-    entryPoints: { main: "cli/launch.ts", helper: "workers/node-helper.ts", hand: "workers/node-hand.ts" },
+    entryPoints: {
+      main: "cli/launch.ts",
+      helper: "workers/node-helper.ts",
+      "pool-worker": "workers/node-pool-worker.ts",
+      "cell-process": "workers/cells/node-process.ts",
+    },
   });
+  writeFileSync(`${OUT}/cell-worker.js`, await sandboxBundle("workers/cells/node-worker.ts", "node"));
   const entryPoints = Object.fromEntries(SELDOM_USED.map((name) => [`packages/${name}`, name]));
   entryPoints["packages/labs"] = "examples/labs/index.ts";
   await build({ ...COMMON, entryPoints, define: { "import.meta.url": "__filename" } });

@@ -1,6 +1,6 @@
 // Compiles mri/kernels/assembly twice, for shared and for plain memory, into one module that needs no fetch.
 import asc from "assemblyscript/asc";
-import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 
 const OUT = "mri/kernels/generated";
@@ -22,10 +22,26 @@ async function compile(extraFlags) {
   return { base64: Buffer.from(files["kernels.wasm"]).toString("base64"), types: files["kernels.d.ts"] };
 }
 
+/** The names of the fields of each record that a kernel reads, in the order in which they lie in memory. */
+function recordFields() {
+  const folder = "mri/kernels/assembly";
+  const source = readdirSync(folder)
+    .map((name) => readFileSync(`${folder}/${name}`, "utf8"))
+    .join("\n");
+  const records = [...source.matchAll(/^@unmanaged\s+(?:export )?class (\w+) \{([^]*?)^\}/gm)];
+  return Object.fromEntries(
+    records.map(([, name, body]) => [
+      name,
+      [...body.matchAll(/^ {2}(\w+): \w+;/gm)].map(([, field]) => field),
+    ]),
+  );
+}
+
 export async function buildKernels() {
   const plain = await compile("");
   const shared = await compile("--enable threads --sharedMemory");
   mkdirSync(OUT, { recursive: true });
+  writeFileSync(`${OUT}/records.ts`, `export const RECORDS = ${JSON.stringify(recordFields())} as const;\n`);
   writeFileSync(`${OUT}/exports.d.ts`, plain.types);
   writeFileSync(
     `${OUT}/binary.ts`,

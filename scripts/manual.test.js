@@ -2,8 +2,9 @@
 import { existsSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { afterAll, describe, expect, test } from "vitest";
+import * as cellLibrary from "../nodes/code/library.ts";
 import { hasBart, kwire, scratchFolder } from "../testing/files.js";
-import { blocksOf, shell } from "../testing/manual.js";
+import { blocksOf, shell, writeNamedBlocks } from "../testing/manual.js";
 import { hasSlurm, startSlurm } from "./slurm.js";
 
 const at = scratchFolder(afterAll);
@@ -17,6 +18,7 @@ const { scripts } = JSON.parse(readFileSync("package.json", "utf8"));
 
 describe.each(PAGES)("%s", (page) => {
   const [folder, text] = [mkdtempSync(at("page-")), readFileSync(page, "utf8")];
+  writeNamedBlocks(page, folder);
   const run = (mark, env) => expect(() => shell(blocksOf(page, mark).join(""), folder, env)).not.toThrow();
   const has = (mark) => blocksOf(page, mark).length > 0;
 
@@ -48,4 +50,14 @@ test("the README leads to every page", () => {
 test("the graph that shows the format runs", () => {
   writeFileSync(at("shown.kwire.json"), blocksOf("docs/sharing.md", "json")[0]);
   expect(kwire("run", at("shown.kwire.json"), "--no-cache", "--json").nodes.result.state).toBe("computed");
+});
+
+test("a cell can import every function and port that its page names", () => {
+  const text = readFileSync("docs/code-cells.md", "utf8");
+  const [vocabulary] = /^\| For +\| Functions[^]*?\n\n/m.exec(text);
+  const functions = [...vocabulary.matchAll(/[|,] `(\w+)/g)].map(([, name]) => name);
+  expect(functions).toContain("ifftAlong");
+  expect(Object.keys(cellLibrary)).toEqual(expect.arrayContaining(functions));
+  const ports = [...text.matchAll(/`port\.(\w+)`/g)].map(([, name]) => name);
+  expect(Object.keys(cellLibrary.port)).toEqual(expect.arrayContaining(ports));
 });

@@ -72,6 +72,17 @@ describe.each(Object.keys(SOURCES))("installed from %s", (kind) => {
     ).toEqual([]);
   });
 
+  test("runGraph runs a code cell with allowCode, and refuses it without", () => {
+    const program = `import { runGraph } from "kwire";
+      const settings = { set: { "phantom.matrix": [16, 16] }, outputs: ["traj"] };
+      await runGraph("own-trajectory", settings).catch(({ message }) => console.log(message));
+      const { values } = await runGraph("own-trajectory", { ...settings, allowCode: true });
+      console.log(values.traj.points.length / 3);`;
+    writeFileSync(join(home, "cell.js"), program);
+    // The example draws 96 petals of 32 samples.
+    expect(run(home, process.execPath, "cell.js")).toMatch(/^The graph holds code.*allowCode.*\n3072\n$/);
+  });
+
   test("kwire serve serves the editor", async () => {
     const server = spawn(kwire, ["serve", "--port", "0"], { cwd: home });
     try {
@@ -100,15 +111,23 @@ describe.each(Object.keys(SOURCES))("installed from %s", (kind) => {
       home,
       process.execPath,
       resolve("node_modules/typescript/bin/tsc"),
-      ..."--strict --module nodenext --target es2023 0.ts 1.ts 2.ts".split(" "),
+      ..."--strict --module nodenext --target es2023".split(" "),
+      ...programs.map((_, i) => `${i}.ts`),
     );
-    const [voxels, error, shapes] = programs.map((_, i) => run(home, process.execPath, `${i}.js`));
+    const [voxels, error, ownOperator, largest, shapes] = programs.map((_, i) =>
+      run(home, process.execPath, `${i}.js`),
+    );
     // The skull's ellipse, less the two dark ones inside it.
     expect(Number(voxels) / (Math.PI * 64 * 64 * (0.69 * 0.92 - 0.11 * 0.31 - 0.16 * 0.41))).toBeCloseTo(
       1,
       1,
     );
     expect(Number(error)).toBeLessThan(0.1);
+    const [adjointError, finerError] = ownOperator.split(" ").map(Number);
+    expect(adjointError).toBeLessThan(1e-4);
+    expect(finerError).toBeLessThan(0.02);
+    // The phantom's skull has a magnitude of 1.
+    expect(Number(largest)).toBeCloseTo(0.5, 2);
     expect(shapes).toBe("20,24\n".repeat(5));
   });
 });

@@ -4,6 +4,7 @@ import { execFileSync } from "node:child_process";
 import { mkdtempSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { Editor } from "../e2e/fixtures.js";
 import { discScan } from "../testing/mapping.js";
 import { KWIRE, startServer } from "../testing/server.js";
 import { CHROMIUM_FLAGS, ensureChromium } from "./tools.js";
@@ -11,7 +12,9 @@ import { CHROMIUM_FLAGS, ensureChromium } from "./tools.js";
 const scratch = mkdtempSync(join(tmpdir(), "kwire-"));
 const file = (name) => join(scratch, `${name}.npy`);
 const run = (example, ...rest) =>
-  execFileSync(process.execPath, [KWIRE, "run", example, "--no-cache", ...rest], { stdio: "pipe" });
+  execFileSync(process.execPath, [KWIRE, "run", example, "--no-cache", "--allow-code", ...rest], {
+    stdio: "pipe",
+  });
 const save = (ref, path) => ["--save", `${ref}=${path}`];
 const input = (...ids) => ids.flatMap((id) => ["--input", `${id}=${file(id)}`]);
 const thumbnail = (example, ref, ...rest) =>
@@ -38,10 +41,16 @@ thumbnail(
 );
 simulate("phantom.object=shepp-logan", "phantom.matrix=160,160", "traj.spokes=40", "raw.noise=0.01");
 for (const example of ["direct", "cg-sense", "tgv"]) thumbnail(example, "result", ...input("raw", "traj"));
-simulate("phantom.matrix=128,128", "traj.spokes=64", "raw.coils=4");
+simulate("phantom.object=ramps", "phantom.matrix=128,128", "traj.spokes=64", "raw.coils=4");
 for (const example of ["known-maps-sense", "known-maps-tgv", "known-maps-sparse"])
   thumbnail(example, "result", ...input("raw", "traj", "maps"));
-simulate("phantom.matrix=80,80", "traj.spokes=128", "traj.source=radial", "raw.coils=4");
+simulate(
+  "phantom.object=ramps",
+  "phantom.matrix=80,80",
+  "traj.spokes=128",
+  "traj.source=radial",
+  "raw.coils=4",
+);
 thumbnail("nufft-adjoint", "result", ...input("raw", "traj"));
 thumbnail("nufft-forward", "result", ...input("image", "traj"));
 run("cine", ...save("raw", file("raw")), ...save("traj", file("traj")));
@@ -61,6 +70,8 @@ const LAB_PICTURES = {
   artefacts: "a-image",
   gating: "result",
   "t1-mapping": "fit",
+  "write-gridding": "result",
+  "write-cg": "result",
 };
 for (const [lab, ref] of Object.entries(LAB_PICTURES))
   run(`examples/labs/${lab}.solved.kwire.json`, ...save(ref, `examples/thumbnails/labs/${lab}.png`));
@@ -77,11 +88,13 @@ rmSync(scratch, { recursive: true });
 
 const server = await startServer();
 const browser = await chromium.launch({ executablePath: await ensureChromium(), args: CHROMIUM_FLAGS });
-const page = await browser.newPage({ viewport: { width: 1366, height: 768 } });
-await page.goto(server.url);
-await page.locator('[data-node="result"] header').click();
-await page.getByText("Up to date").waitFor();
-await page.locator(".inspector [data-final=true] canvas").waitFor();
+const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
+await new Editor(page, server.url).openGraphView("tour");
+await page
+  .getByLabel("Pinned figures")
+  .getByText(/error \d/)
+  .nth(2)
+  .waitFor();
 await page.screenshot({ path: "docs/editor.png" });
 await browser.close();
 server.stop();

@@ -22,17 +22,20 @@ function values({ kind, options, min, max, integer, unit }) {
 }
 
 function section({ type, title, summary, help = "", inputs, outputs, params }) {
-  const rows = Object.entries(params).map(
-    ([name, param]) =>
-      `| ${code(name)} | ${values(param)} | ${String(param.default) ? code(param.default) : (param.placeholder ?? "")} | ${param.help ?? ""} |`,
-  );
+  const rows = Object.entries(params).map(([name, param]) => {
+    const byDefault = String(param.default) ? code(param.default) : (param.placeholder ?? "");
+    return `| ${code(name)} | ${values(param)} | ${byDefault} | ${param.help ?? ""} |`;
+  });
   return [
     `### ${title}: ${code(type)}`,
-    `${summary} ${help.startsWith("$$") ? "\n\n" : ""}${help}`,
+    summary,
+    help,
     Object.entries({ In: ports(inputs), Out: ports(outputs) })
       .flatMap(([side, list]) => (list ? [`- ${side}: ${list}`] : []))
       .join("\n"),
-    rows.length > 0 ? ["| Parameter | Values | Default | |", "| - | - | - | - |", ...rows].join("\n") : "",
+    rows.length > 0
+      ? ["| Parameter | Values | Default | Meaning |", "| - | - | - | - |", ...rows].join("\n")
+      : "",
   ];
 }
 
@@ -40,7 +43,8 @@ export async function referencePages() {
   const nodes = [...catalogue.values()];
   const families = [...new Set(nodes.map(({ family }) => family))];
   const introduction =
-    "Any numeric parameter can also take a wire. A node's default output is the first that its wired inputs allow. `npm run reference` writes this page from the nodes' declarations.";
+    "Any numeric parameter can also take a wire. A node's default output is the first that its wired inputs allow. " +
+    "`npm run reference` writes this page from the nodes' declarations.";
   const pages = {
     "docs/nodes.md": [
       "# Nodes",

@@ -31,12 +31,9 @@ export const hasSlurm = () => Object.keys(DAEMONS).every(daemonPath) && Boolean(
 export function ensureSlurm() {
   if (hasSlurm()) return true;
   const added = Object.entries(DAEMONS).flatMap(([name, service]) => (daemonPath(name) ? [] : service));
-  if (!installPackages(...added, "slurm-client")) {
-    console.error("Could not install Slurm: what needs it is skipped.");
-    return false;
-  }
+  if (!installPackages(...added, "slurm-client")) return false;
   // Debian starts the services that it installs, now and at every boot.
-  const [command, ...rest] = [...(process.getuid() === 0 ? [] : ["sudo", "-n"]), "systemctl"];
+  const [command, ...rest] = process.getuid() === 0 ? ["systemctl"] : ["sudo", "-n", "systemctl"];
   if (added.length > 0) for (const verb of ["stop", "disable"]) spawnSync(command, [...rest, verb, ...added]);
   return hasSlurm();
 }
@@ -119,8 +116,10 @@ export async function startSlurm(settings = {}) {
       ask("scancel", `--user=${userInfo().username}`);
       await until("jobs did not end", () => ask("squeue", "--noheader") === "");
     } finally {
-      for (const daemon of daemons.filter(isAlive).reverse())
-        await (daemon.kill("SIGKILL"), once(daemon, "exit"));
+      for (const daemon of daemons.filter(isAlive).reverse()) {
+        daemon.kill("SIGKILL");
+        await once(daemon, "exit");
+      }
       rmSync(folder, { recursive: true, force: true });
     }
   }
@@ -149,7 +148,7 @@ export async function startSlurm(settings = {}) {
 
 if (process.argv[1] === fileURLToPath(import.meta.url)) {
   const [command = process.env.SHELL ?? "sh", ...args] = process.argv.slice(2);
-  if (!ensureSlurm()) process.exit(1);
+  if (!ensureSlurm()) throw new Error("Slurm is not installed. Run npm run setup.");
   const { env, stop } = await startSlurm();
   [process.exitCode] = await once(spawn(command, args, { env, stdio: "inherit" }), "exit").finally(stop);
 }

@@ -16,14 +16,31 @@ const run = (command, ...rest) =>
     env: { ...process.env, DEBIAN_FRONTEND: "noninteractive" },
   }).status === 0;
 
-/** Debian's packages, if that needs no password. */
+/** The system is changed only by root, in CI, or when `npm run setup` asks for it. */
+export const mayChangeSystem = ({ CI, KWIRE_INSTALL } = process.env, uid = process.getuid?.()) =>
+  uid === 0 || KWIRE_INSTALL === "1" || !["", "0", "false"].includes(CI ?? "");
+
+const skipped = new Set();
+
+/** Says which packages are missing, and how to add them. It gives nothing if none is. */
+export const skippedPackages = () =>
+  skipped.size > 0
+    ? `These Debian packages are missing, so the tests that need them are skipped: ${[...skipped].join(", ")}.\n` +
+      "To install them with apt-get, run: npm run setup"
+    : undefined;
+
+/** Installs Debian's packages where that is allowed and possible, and otherwise notes them as skipped. */
 export function installPackages(...packages) {
-  const sudo = process.getuid?.() === 0 ? [] : ["sudo", "-n"];
-  return (
-    Boolean(onPath("apt-get")) &&
+  // Only a user who has asked can be there to type a password.
+  const sudo = process.getuid?.() === 0 ? [] : process.env.KWIRE_INSTALL ? ["sudo"] : ["sudo", "-n"];
+  const allowed = mayChangeSystem() && Boolean(onPath("apt-get"));
+  if (allowed) console.error(`Installing with apt-get: ${packages.join(", ")}.`);
+  const installed =
+    allowed &&
     run(...sudo, "apt-get", "update", "-qq") &&
-    run(...sudo, "apt-get", "install", "-y", "-qq", "--no-install-recommends", ...packages)
-  );
+    run(...sudo, "apt-get", "install", "-y", "-qq", "--no-install-recommends", ...packages);
+  if (!installed) for (const name of packages) skipped.add(name);
+  return installed;
 }
 
 /** KWIRE_CHROMIUM, then the PATH, then Playwright's own. */
@@ -44,6 +61,7 @@ export async function ensureChromium() {
   if (!(await findChromium()))
     run(process.execPath, "node_modules/@playwright/test/cli.js", "install", "chromium");
   const found = await findChromium();
+  skipped.delete("chromium");
   if (!found)
     throw new Error(
       "No Chromium was found and none could be installed. Install one, and name it in KWIRE_CHROMIUM.",
@@ -53,6 +71,9 @@ export async function ensureChromium() {
 
 /** KWIRE_FIREFOX, or Debian's. */
 export const findFirefox = () => process.env.KWIRE_FIREFOX || onPath("firefox-esr");
+
+/** Debian's WebKit is driven through its own WebDriver, on a virtual screen. */
+export const hasWebKit = () => Boolean(onPath("WebKitWebDriver") && onPath("xvfb-run"));
 
 export const CHROMIUM_FLAGS = [
   "--disable-quic",
@@ -77,6 +98,5 @@ export function ensurePeers() {
     ...(onPath("ismrmrd_generate_cartesian_shepp_logan") ? [] : ["ismrmrd-tools"]),
     ...(findPython(...PYTHON_MODULES) ? [] : PYTHON_MODULES.map((name) => `python3-${name.toLowerCase()}`)),
   ];
-  if (missing.length > 0 && !installPackages(...missing))
-    console.error(`Could not install ${missing.join(", ")}: what needs them is skipped.`);
+  if (missing.length > 0) installPackages(...missing);
 }

@@ -1,11 +1,11 @@
 // Small scans whose right answers are known, and a way to run one node on them.
 import { stackImage } from "../mri/data/image.ts";
 import { bareHeader, bareReadouts, regularLayout } from "../mri/data/kspace.ts";
-import { combineCoils } from "../mri/coils/combine.ts";
+import { combineCoils } from "../mri/data/combine.ts";
 import { readScan } from "../mri/formats/read.ts";
-import { finish } from "../mri/recon/progress.ts";
-import { backProject, project } from "../mri/recon/transform.ts";
-import { densityWeights } from "../mri/recon/weights.ts";
+import { finish } from "../mri/data/work.ts";
+import { backProject, project } from "../mri/operators/encoding/transform.ts";
+import { densityWeights } from "../mri/sampling/weights.ts";
 import { chooseTrajectory } from "../mri/sampling/choose.ts";
 import { SILENT } from "../mri/data/report.ts";
 import { filesAt } from "../workers/disk-files.ts";
@@ -13,7 +13,9 @@ import { scan } from "./files.js";
 
 /** All the outputs that these inputs allow, and what the node said. Throws if it changed an input's samples. */
 export async function runNode(node, { kspace, ...others }, params = {}) {
-  const [inputs, notes, warnings] = [{ data: kspace, ...others }, [], []];
+  const inputs = { data: kspace, ...others };
+  const notes = [];
+  const warnings = [];
   const context = { note: (text) => notes.push(text), warn: (text) => warnings.push(text), drive: finish };
   const records = kspace ? [kspace.readouts, ...Object.values(kspace.aside)] : [];
   const held = [...records.map((part) => part?.data), others.trajectory?.points].filter(Boolean);
@@ -70,7 +72,8 @@ export function ball(matrix, coils, tilt = 1) {
     const inside = (u, v, radius) => Number(Math.hypot(x - u, y - v, z) < radius);
     const value = inside(0.05, -0.04, 0.75) - 0.6 * inside(0.3, 0.2, 0.2) + 0.5 * inside(-0.25, -0.3, 0.15);
     const coil = Math.floor(i / (nx * ny * nz));
-    const [cos, sin] = [Math.cos((2 * Math.PI * coil) / coils), Math.sin((2 * Math.PI * coil) / coils)];
+    const cos = Math.cos((2 * Math.PI * coil) / coils);
+    const sin = Math.sin((2 * Math.PI * coil) / coils);
     const lift = z * Math.cos(2.4 * coil);
     const gain = value * Math.exp(0.8 * (x * cos + y * sin + lift));
     const phase = coil + tilt * (0.7 * x - 0.5 * y * y + y * cos - x * sin + z * Math.sin(2.4 * coil));
@@ -99,7 +102,8 @@ export function covarianceOf({ data, coils }) {
   const count = data.length / (2 * coils);
   const out = new Float64Array(2 * coils * coils);
   for (let pair = 0; pair < coils * coils; pair++) {
-    let [a, b] = [2 * count * Math.floor(pair / coils), 2 * count * (pair % coils)];
+    let a = 2 * count * Math.floor(pair / coils);
+    let b = 2 * count * (pair % coils);
     for (let i = 0; i < count; i++, a += 2, b += 2) {
       out[2 * pair] += (data[a] * data[b] + data[a + 1] * data[b + 1]) / count;
       out[2 * pair + 1] += (data[a + 1] * data[b] - data[a] * data[b + 1]) / count;

@@ -4,11 +4,24 @@ import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { KWIRE } from "./server.js";
 
+function allBlocks(page) {
+  const text = readFileSync(new URL(`../${page}`, import.meta.url), "utf8");
+  return [...text.matchAll(/^```(.*)\n([^]*?)^```$/gm)].map(([, mark, code]) => ({ mark, code }));
+}
+
 /** The code blocks of a page that are marked as exactly this language. */
 export const blocksOf = (page, language) =>
-  [...readFileSync(new URL(`../${page}`, import.meta.url), "utf8").matchAll(/^```(.*)\n([^]*?)^```$/gm)]
-    .filter(([, mark]) => mark === language)
-    .map(([, , code]) => code);
+  allBlocks(page)
+    .filter(({ mark }) => mark === language)
+    .map(({ code }) => code);
+
+/** Writes the code blocks of a page that are marked with a file's name, as in "ts gain.ts", into a folder. */
+export function writeNamedBlocks(page, folder) {
+  for (const { mark, code } of allBlocks(page)) {
+    const [, name] = /^\w+ (\S+\.\w+)$/.exec(mark) ?? [];
+    if (name) writeFileSync(join(folder, name), code);
+  }
+}
 
 /** Throws at the first command that fails. `kwire` is on the PATH, and has its cache in the folder. */
 export function shell(commands, folder, env = process.env) {

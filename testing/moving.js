@@ -1,7 +1,7 @@
 // Scans of the moving phantom, and what really happened during them.
 import { movingScan, withNavigators } from "../mri/motion/moving-scan.ts";
 import { living } from "../mri/motion/physiology.ts";
-import { finish } from "../mri/recon/progress.ts";
+import { finish } from "../mri/data/work.ts";
 import { radial } from "../mri/sampling/patterns.ts";
 import { movingPhantom } from "../nodes/motion/moving-phantom.ts";
 import { trajectoryOf } from "./acquisitions.js";

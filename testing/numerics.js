@@ -32,7 +32,8 @@ export function exactSum({ matrix, points }, input, adjoint = false) {
 export function relativeError(actual, expected) {
   if (actual.length !== expected.length)
     throw new Error(`${actual.length} values, expected ${expected.length}`);
-  let [error, total] = [0, 0];
+  let error = 0;
+  let total = 0;
   for (let i = 0; i < expected.length; i++) {
     error += (actual[i] - expected[i]) ** 2;
     total += expected[i] ** 2;
@@ -47,7 +48,8 @@ export function correlation(a, b) {
     return Float64Array.from(values, (value) => value - mean);
   };
   const dot = (u, v) => u.reduce((sum, value, i) => sum + value * v[i], 0);
-  const [u, v] = [centred(a), centred(b)];
+  const u = centred(a);
+  const v = centred(b);
   return dot(u, v) / Math.sqrt(dot(u, u) * dot(v, v));
 }
 
@@ -59,7 +61,9 @@ export const abs = (complex) =>
 
 /** The error after the one complex factor that fits best, for peers that scale their results. */
 export function errorUpToScale(actual, expected) {
-  let [re, im, energy] = [0, 0, 0];
+  let re = 0;
+  let im = 0;
+  let energy = 0;
   for (let i = 0; i < actual.length; i += 2) {
     re += actual[i] * expected[i] + actual[i + 1] * expected[i + 1];
     im += actual[i] * expected[i + 1] - actual[i + 1] * expected[i];

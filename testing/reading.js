@@ -1,8 +1,8 @@
 import { expect } from "vitest";
 import { readScan } from "../mri/formats/read.ts";
-import { finish } from "../mri/recon/progress.ts";
-import { backProject } from "../mri/recon/transform.ts";
-import { densityWeights } from "../mri/recon/weights.ts";
+import { finish } from "../mri/data/work.ts";
+import { backProject } from "../mri/operators/encoding/transform.ts";
+import { densityWeights } from "../mri/sampling/weights.ts";
 import { chooseTrajectory } from "../mri/sampling/choose.ts";
 import { filesAt } from "../workers/disk-files.ts";
 import { readNpy } from "./files.js";

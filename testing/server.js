@@ -6,10 +6,11 @@ import { fileURLToPath } from "node:url";
 export const KWIRE = fileURLToPath(new URL("../dist/cli/main.js", import.meta.url));
 
 /** `kwire serve` on a free port. */
-export async function startServer() {
-  const child = spawn(process.execPath, [KWIRE, "serve", "--port", "0"], {
+export async function startServer(...flags) {
+  const child = spawn(process.execPath, [KWIRE, "serve", "--port", "0", ...flags], {
     stdio: ["ignore", "pipe", "inherit"],
   });
+  process.on("exit", () => child.kill());
   const [line] = await Promise.race([once(child.stdout, "data"), once(child, "exit")]);
   if (child.exitCode !== null) throw new Error("kwire serve did not start.");
   return { url: /http:\S+/.exec(String(line))[0], stop: () => child.kill() };
@@ -21,6 +22,9 @@ export async function serve(handler) {
   await once(server.listen(0, "127.0.0.1"), "listening");
   return {
     url: `http://127.0.0.1:${server.address().port}/`,
-    close: () => (server.close(), server.closeAllConnections()),
+    close() {
+      server.close();
+      server.closeAllConnections();
+    },
   };
 }

@@ -20,8 +20,11 @@ export function newStudy(at, env = process.env) {
     [KWIRE, "batch", ...args],
     { cwd: folder, env, encoding: "utf8" },
   ];
-  const made = (name) => (mkdirSync(dirname(path(name)), { recursive: true }), path(name));
-  writeGraph(path("graph.kwire.json"), {
+  function made(name) {
+    mkdirSync(dirname(path(name)), { recursive: true });
+    return path(name);
+  }
+  const nodes = {
     raw: ["load-raw"],
     traj: ["trajectory", {}, { scan: "raw" }],
     nufft: ["nufft", {}, { trajectory: "traj", data: "raw" }],
@@ -29,10 +32,19 @@ export function newStudy(at, env = process.env) {
     factor: ["number", { value: 1 }],
     result: ["formula", { formula: "a * b" }, { a: "image", b: "factor" }],
     score: ["compare", {}, { image: "result", reference: "image" }],
-  });
+  };
+  writeGraph(path("graph.kwire.json"), nodes);
   return {
     path,
-    write: (name, content) => (writeFileSync(made(name), content), name),
+    /** Writes a cell as gain.ts, and has that plugin make the result. */
+    useGain(source) {
+      writeFileSync(path("gain.ts"), source);
+      writeGraph(path("graph.kwire.json"), { ...nodes, result: ["gain", {}, { image: "image" }] });
+    },
+    write(name, content) {
+      writeFileSync(made(name), content);
+      return name;
+    },
     /** The k-space of a flat image. The rest is tiny, since zeros would count as not sampled. */
     scan(name, level) {
       const samples = new Float32Array(2 * SIZE * SIZE).fill(1e-9);

@@ -20,7 +20,10 @@ const node = (type, parts) =>
   });
 
 export function toyCatalogue(runs = []) {
-  const logged = (name, result) => (runs.push(name), result);
+  function logged(name, result) {
+    runs.push(name);
+    return result;
+  }
   return catalogueOf([
     node("constant", {
       params: { value: number({ default: 1 }), colour: text({ view: true }) },
@@ -90,7 +93,9 @@ export const toyGraph = (nodes) => ({
 });
 
 export async function toyEngine({ onChange, ...cacheOptions } = {}) {
-  const [runs, faults, hashes] = [[], [], await createHashes()];
+  const runs = [];
+  const faults = [];
+  const hashes = await createHashes();
   const catalogue = toyCatalogue(runs);
   const cache = new Cache({ hashes, onFault: (message) => faults.push(message), ...cacheOptions });
   const engine = new Engine({ catalogue, hashes, cache, previewMs: 0, onChange, open: async (file) => file });

@@ -1,25 +1,30 @@
 import { expose, proxy } from "comlink";
 import { invite } from "../mri/kernels/parallel.ts";
 import { canShareMemory } from "../mri/kernels/wasm.ts";
-import { recruit } from "../mri/recon/crew.ts";
+import { usePool } from "../mri/recon/dispatch.ts";
 import { dexieStore } from "../runtime/cache/dexie-store.ts";
 import { createHashes } from "../runtime/hash.ts";
-import { trimmed } from "./hand.ts";
+import { type StartWorker, WorkerPool } from "./pool.ts";
 import { type Page, Session } from "./session.ts";
 
 const MAX_THREADS = 12;
 
+const startWorker: StartWorker = (onProgress, onDeath) => {
+  const worker = new Worker(new URL("./browser-pool-worker.ts", import.meta.url), {
+    type: "module",
+    name: "kwire-pool",
+  });
+  worker.onmessage = ({ data }) => onProgress(data);
+  worker.onerror = (event) => {
+    event.preventDefault();
+    onDeath();
+  };
+  return { send: (task) => worker.postMessage(task), onIdle() {} };
+};
+
 function startThreads(): void {
   const cores = Math.min(MAX_THREADS, navigator.hardwareConcurrency);
-  recruit(cores - 1, (onNews, onDeath) => {
-    const hand = new Worker(new URL("./browser-hand.ts", import.meta.url), {
-      type: "module",
-      name: "kwire-hand",
-    });
-    hand.onmessage = ({ data }) => onNews(data);
-    hand.onerror = (event) => (event.preventDefault(), onDeath());
-    return { send: (errand) => hand.postMessage(trimmed(errand)), rest() {} };
-  });
+  usePool(new WorkerPool(cores - 1, startWorker));
   for (let i = 1; canShareMemory && i < cores; i++) {
     const helper = new Worker(new URL("./browser-helper.ts", import.meta.url), { type: "module" });
     // A helper that fails to start is only a helper less.

@@ -1,8 +1,9 @@
 import { closeSync, existsSync, fstatSync, openSync, readdirSync, readSync, statSync } from "node:fs";
 import { basename, join, relative, resolve, sep } from "node:path";
 import { sourceFromBytes } from "../mri/formats/source.ts";
-import { passage } from "../runtime/atomic-write.ts";
-import { MissingFile } from "../runtime/engine/scheduler.ts";
+import { ioBuffer } from "../runtime/atomic-write.ts";
+import { MissingFile } from "../runtime/engine/errors.ts";
+import { fingerprint, LARGE_FILE_BYTES } from "../runtime/fingerprint.ts";
 import { type Hashes, identify } from "../runtime/hash.ts";
 import type { InputFile } from "../runtime/node.ts";
 import type { FileRef } from "../runtime/params.ts";
@@ -10,8 +11,9 @@ import type { FileRef } from "../runtime/params.ts";
 export { decodeText } from "../mri/formats/text.ts";
 
 const MAX_FILES = 20_000;
-/** Some file systems keep times no finer than this. */
+/** Some file systems keep times in whole seconds, and no finer than this. Others are as fine as the kernel's clock. */
 const CLOCK_TICK_MS = 2000;
+const FINE_CLOCK_TICK_MS = 50;
 
 export function fileAt(path: string, name = basename(path)): InputFile {
   const { size, mtimeMs } = statSync(path);
@@ -23,12 +25,19 @@ export function fileAt(path: string, name = basename(path)): InputFile {
       const bytes = new Uint8Array(Math.max(0, Math.min(length, size - offset)));
       const handle = openSync(path, "r");
       try {
-        for (let done = 0, got; done < bytes.length; done += got) {
-          got = readSync(handle, passage, 0, Math.min(bytes.length - done, passage.length), offset + done);
+        for (let done = 0; done < bytes.length;) {
+          const got = readSync(
+            handle,
+            ioBuffer,
+            0,
+            Math.min(bytes.length - done, ioBuffer.length),
+            offset + done,
+          );
           if (got === 0) throw changed();
-          bytes.set(passage.subarray(0, got), done);
+          bytes.set(ioBuffer.subarray(0, got), done);
+          done += got;
         }
-        // Its results would be kept under the hash of what it held before.
+        // The results of a file that has changed would be cached under the hash of its earlier content.
         if (fstatSync(handle).mtimeMs !== mtimeMs) throw changed();
       } finally {
         closeSync(handle);
@@ -59,28 +68,53 @@ export function filesAt(path: string): (InputFile & { path: string })[] {
   return files.map((file) => found(file, relative(resolve(path, ".."), resolve(file)).split(sep).join("/")));
 }
 
-/** Differs after any write: unlike the other times, ctime cannot be set back. A file just written has none yet. */
+/**
+ * A stamp differs after any write, because ctime cannot be set back. A file that has just been written gets none,
+ * since a second write within the same tick of the clock would not show.
+ */
 function stampOf(path: string): string | undefined {
   const { ino, size, mtimeMs, ctimeMs } = statSync(path);
   return Date.now() - ctimeMs > CLOCK_TICK_MS ? [ino, size, mtimeMs, ctimeMs].join() : undefined;
+}
+
+/** Names a large file without reading all of it: by its fingerprint, and by a stamp that differs after any write. */
+async function quickName(file: InputFile & { path: string }): Promise<string | undefined> {
+  const { dev, ino, size, mtimeMs, ctimeMs } = statSync(file.path);
+  const wait = ctimeMs + (ctimeMs % 1000 === 0 ? CLOCK_TICK_MS : FINE_CLOCK_TICK_MS) - Date.now();
+  // A stamp from the future says that the file system's clock is not this one's.
+  if (wait > CLOCK_TICK_MS) return undefined;
+  if (wait > 0) await new Promise((done) => setTimeout(done, wait));
+  const text = new TextEncoder().encode(
+    [await fingerprint(size, file.read), dev, ino, mtimeMs, ctimeMs].join(),
+  );
+  return (await identify({ name: file.name, size: text.length }, () => text)).sha256;
 }
 
 /** The files that the user has named. A graph can refer to these by content, and can reach no others. */
 export class DiskFiles {
   private readonly known = new Map<string, InputFile>();
 
-  /** With `byPath`, contents are not hashed: that is safe while no result outlives the process. */
-  constructor(private readonly byPath?: Hashes) {}
+  /**
+   * With `byPath`, contents are not hashed: that is safe while no result outlives the process. With `quick`, large files
+   * get names that hold on this machine only.
+   */
+  constructor(
+    private readonly byPath?: Hashes,
+    private readonly quick = false,
+  ) {}
 
-  /** `hashed` has the hashes of files by their stamps, to spare reading them again, and gains the new ones. */
+  /** Registers the files at a path. `hashed` maps stamps to hashes, which spares reading a file again, and is added to. */
   async add(path: string, hashed: Record<string, string> = {}): Promise<FileRef[]> {
     const refs: FileRef[] = [];
     for (const file of filesAt(path)) {
       const { name, size } = file;
       const stamp = stampOf(file.path);
+      const quick = this.quick && !this.byPath && size > LARGE_FILE_BYTES ? await quickName(file) : undefined;
       const sha256 =
-        this.byPath?.key(file.path) ?? ((stamp && hashed[stamp]) || (await identify(file, file.read)).sha256);
-      if (stamp) hashed[stamp] = sha256;
+        this.byPath?.key(file.path) ??
+        quick ??
+        ((stamp && hashed[stamp]) || (await identify(file, file.read)).sha256);
+      if (stamp && !quick) hashed[stamp] = sha256;
       refs.push(this.provide({ name, size, sha256 }, file));
     }
     return refs;

@@ -2,53 +2,78 @@
 import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
 import { deferHelpers, invite } from "../mri/kernels/parallel.ts";
-import { recruit } from "../mri/recon/crew.ts";
+import { partsAtOnce, usePool } from "../mri/recon/dispatch.ts";
 import { catalogue } from "../nodes/catalogue.ts";
+import { PART_RULES } from "../nodes/part-rules.ts";
 import { summarise } from "../nodes/summary.ts";
 import { Cache } from "../runtime/cache/cache.ts";
 import { diskStore } from "../runtime/cache/disk-store.ts";
 import { Engine, type EngineOptions } from "../runtime/engine/engine.ts";
 import { createHashes, localHashes } from "../runtime/hash.ts";
+import { type CodePolicy, NodeCells } from "./cells/node-cells.ts";
 import { DiskFiles } from "./disk-files.ts";
-import { trimmed } from "./hand.ts";
+import { type StartWorker, WorkerPool } from "./pool.ts";
 
 export { tableOf } from "../mri/data/table.ts";
 export { extensionOf, type Writable, writeValue } from "../mri/formats/write.ts";
 
 export interface HostOptions extends Partial<Pick<EngineOptions, "onChange" | "onOutcome" | "catalogue">> {
-  /** Without one, nothing is kept. */
+  /** The folder in which results are cached. Without one, none outlives the process. */
   cacheFolder?: string;
-  /** Has files and results known by their content even without a cache, for bundles and for outputs that name them. */
+  /** Hashes files and keys even without a cache folder, which bundles and provenance records need. */
   byContent?: boolean;
+  /** Names large files without reading all of them. Such names hold on this machine only. */
+  quickNames?: boolean;
   onFault?(message: string): void;
+  /** Which cells may run. Without it, none may. */
+  code?: CodePolicy;
 }
 
 const MAX_DEFAULT_THREADS = 16;
 
-/** Has the kernels run on so many threads in all. `folder` holds the built helper.js and hand.js. */
+/** Sandboxes get as many threads as the engine has. The command line and the library are both built beside cli/. */
+let threadCount = 1;
+export const createCells = (policy: CodePolicy, nodes = catalogue): NodeCells =>
+  new NodeCells(nodes, policy, { folder: new URL("../cli/", import.meta.url), threads: threadCount });
+
+/** Has the kernels run on so many threads in all. `folder` holds the built helper.js and pool-worker.js. */
 export function startThreads(
   folder: URL,
   count = Math.min(MAX_DEFAULT_THREADS, availableParallelism()),
 ): void {
+  threadCount = count;
   const invitations = Array.from({ length: count - 1 }, invite);
   deferHelpers(() => {
     // A helper that fails to start is only a helper less.
     for (const workerData of invitations)
       new Worker(new URL("helper.js", folder), { workerData }).on("error", () => {}).unref();
   });
-  recruit(count - 1, (onNews, onDeath) => {
-    const worker = new Worker(new URL("hand.js", folder)).on("message", onNews).on("error", onDeath);
+  const startWorker: StartWorker = (onProgress, onDeath) => {
+    const worker = new Worker(new URL("pool-worker.js", folder))
+      .on("message", onProgress)
+      .on("error", onDeath);
     return {
-      send: (errand) => (worker.postMessage(trimmed(errand)), worker.ref()),
-      rest: () => worker.unref(),
+      send(task) {
+        worker.postMessage(task);
+        worker.ref();
+      },
+      onIdle: () => worker.unref(),
     };
-  });
+  };
+  usePool(new WorkerPool(count - 1, startWorker));
 }
 
-export async function createHost({ cacheFolder, byContent, onFault, ...forEngine }: HostOptions = {}) {
+export async function createHost({
+  cacheFolder,
+  byContent,
+  quickNames,
+  onFault,
+  code = {},
+  ...forEngine
+}: HostOptions = {}) {
   const lasting = Boolean(cacheFolder) || byContent;
   const hashes = lasting ? await createHashes() : localHashes();
-  const files = new DiskFiles(lasting ? undefined : hashes);
+  const files = new DiskFiles(lasting ? undefined : hashes, quickNames);
   const cache = new Cache({
     hashes,
     onFault,
@@ -56,15 +81,18 @@ export async function createHost({ cacheFolder, byContent, onFault, ...forEngine
     memoryBytes: 2 * 2 ** 30,
     storeBytes: 8 * 2 ** 30,
   });
+  const cells = createCells(code, forEngine.catalogue);
   const engine = new Engine({
-    catalogue,
     ...forEngine,
+    catalogue: cells.catalogue,
     hashes,
     cache,
     summarise,
+    partRules: PART_RULES,
+    partsAtOnce: partsAtOnce(),
     open: async (file) => files.open(file),
   });
-  return { engine, files, cache };
+  return { engine, files, cache, cells };
 }
 
 export type Host = Awaited<ReturnType<typeof createHost>>;

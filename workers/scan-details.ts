@@ -1,4 +1,4 @@
-import { distinct, framesOf } from "../mri/data/frames.ts";
+import { distinct } from "../mri/data/frames.ts";
 import {
   COUNTERS,
   describeLayout,
@@ -8,10 +8,9 @@ import {
   readoutLength,
   type Space,
 } from "../mri/data/kspace.ts";
-import { describeMatrix, product } from "../mri/data/matrix.ts";
+import { describeMatrix } from "../mri/data/matrix.ts";
 import { plural, rounded } from "../mri/data/report.ts";
 import { type Table, tableOf } from "../mri/data/table.ts";
-import type { Trajectory, Weights } from "../mri/data/trajectory.ts";
 
 const describeSpace = ({ matrix, fovMm }: Space) =>
   describeMatrix(matrix) + (fovMm ? ` over ${fovMm.map(rounded).join(" × ")} mm` : "");
@@ -82,12 +81,4 @@ export function readoutTable(
     ms: readouts.timeMs[first + row] - readouts.timeMs[0],
   }));
   return { table: tableOf(rows), total };
-}
-
-/** Pipe-Menon weights add up to the part of k-space that the samples cover. A full disc covers π/4 of it. */
-export function isUndersampled(trajectory: Trajectory, { values }: Weights): boolean {
-  const covered =
-    values.reduce((sum, weight) => sum + weight, 0) /
-    (product(trajectory.matrix) * framesOf(trajectory).list.length);
-  return covered < (trajectory.matrix.includes(1) ? 0.55 : 0.4);
 }

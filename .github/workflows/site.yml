@@ -1,4 +1,5 @@
-# Publishes the editor on GitHub Pages. In the repository's settings, set the source of Pages to GitHub Actions.
+# Publishes the editor on GitHub Pages, once the tests have passed.
+# In the repository's settings, set the source of Pages to GitHub Actions.
 name: Site
 
 on:
@@ -14,7 +15,15 @@ permissions:
 concurrency: site
 
 jobs:
+  test:
+    runs-on: ubuntu-latest
+    container: node:22-bookworm
+    steps:
+      - uses: actions/checkout@v4
+      - run: bash .ci/run
+
   publish:
+    needs: test
     runs-on: ubuntu-latest
     environment:
       name: github-pages

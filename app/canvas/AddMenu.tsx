@@ -5,6 +5,7 @@ import { closeDialog, type LooseWire } from "../state/ui.ts";
 import { Dialog } from "../ui/Dialog.tsx";
 import { addNode, attach, freePlace, type Template } from "./actions.ts";
 import { useTemplates } from "./Palette.tsx";
+import { matching } from "./search.ts";
 import { flowPoint, NODE_WIDTH, type Point } from "./viewport.ts";
 
 function fits(template: Template, wire: LooseWire): boolean {
@@ -13,23 +14,9 @@ function fits(template: Template, wire: LooseWire): boolean {
   return Boolean(attach({ ...graph, nodes: [...graph.nodes, node] }, node.id, wire));
 }
 
-/** 0 for a title that starts with the search, then titles that hold it, then anything else about the node. */
-function rank({ title, description }: Template, search: string): number {
-  const about = `${title} ${description.keywords ?? ""} ${description.summary}`.toLowerCase();
-  return [
-    title.toLowerCase().startsWith(search),
-    title.toLowerCase().includes(search),
-    search.split(/\s+/).every((word) => about.includes(word)),
-  ].indexOf(true);
-}
-
 export function AddMenu({ at, wire }: { at: Point; wire?: LooseWire }) {
   const [search, setSearch] = useState("");
-  const found = useTemplates()
-    .filter((template) => !wire || fits(template, wire))
-    .map((template) => ({ template, order: rank(template, search.trim().toLowerCase()) }))
-    .filter(({ order }) => order >= 0)
-    .sort((a, b) => a.order - b.order);
+  const fitting = useTemplates().filter((template) => !wire || fits(template, wire));
   function add(template: Template): void {
     const [x, y] = flowPoint(at);
     closeDialog();
@@ -51,7 +38,7 @@ export function AddMenu({ at, wire }: { at: Point; wire?: LooseWire }) {
         />
         <Command.List>
           <Command.Empty>No node matches.</Command.Empty>
-          {found.map(({ template }) => (
+          {matching(fitting, search).map((template) => (
             <Command.Item key={template.key} value={template.key} onSelect={() => add(template)}>
               <strong>{template.title}</strong>
               <small>{template.description.summary}</small>

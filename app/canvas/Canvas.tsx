@@ -1,5 +1,6 @@
 import {
   Background,
+  type Edge,
   type EdgeChangeset,
   MiniMap,
   type Node,
@@ -8,24 +9,66 @@ import {
   SelectionMode,
   useReactFlow,
 } from "@xyflow/react";
-import { type DragEvent, useLayoutEffect, useMemo, useState } from "react";
+import {
+  type DragEvent,
+  type MouseEvent as ReactMouseEvent,
+  useEffect,
+  useLayoutEffect,
+  useMemo,
+  useState,
+} from "react";
+import { create } from "zustand";
+import { typesOf } from "../../runtime/graph/describe.ts";
 import { nodeOf } from "../../runtime/graph/document.ts";
 import { isGroup } from "../../runtime/graph/groups.ts";
+import { catalogue } from "../catalogue.ts";
 import { currentGraph, edit, endGesture, select, useEditor } from "../state/editor.ts";
 import { usePreferences } from "../state/preferences.ts";
 import { openDialog } from "../state/ui.ts";
 import { addNode, spliceInto, templatesFor } from "./actions.ts";
 import { CanvasTools } from "./CanvasTools.tsx";
-import { flowEdges, flowNodes } from "./elements.ts";
+import { boxesOf, flowEdges, flowNodes } from "./elements.ts";
 import { moveNodes } from "./layout.ts";
 import { NodeCard } from "./NodeCard.tsx";
-import { PortTip } from "./Ports.tsx";
+import { NodeMenu } from "./NodeMenu.tsx";
 import { TEMPLATE_TYPE } from "./Palette.tsx";
-import { canvas, FIT, fitView, flowPoint, LARGE_GRAPH, NODE_WIDTH, useSizes, wireAt } from "./viewport.ts";
+import { relativesOf } from "./relations.ts";
+import { setCards, useRoutes } from "./routing/routes.ts";
+import { Wire } from "./routing/Wire.tsx";
+import { shiftsOf } from "./spacing.ts";
+import { hideTip, showTip, Tip } from "./Tip.tsx";
+import {
+  canvas,
+  FIT,
+  fitView,
+  flowPoint,
+  LARGE_GRAPH,
+  NODE_WIDTH,
+  type Point,
+  useSizes,
+  wireAt,
+} from "./viewport.ts";
 import { isValidConnection, onConnect, onConnectEnd, pointOf } from "./wires.ts";
 
 const NODE_TYPES = { card: NodeCard };
+const EDGE_TYPES = { wire: Wire };
 const MULTI_SELECT = ["Shift", "Meta", "Control"];
+
+/** The ids of the cards that are being dragged. */
+const useDragged = create<string[]>(() => []);
+
+function onNodeDragStart(_: unknown, __: Node, dragged: Node[]): void {
+  useDragged.setState(
+    dragged.map(({ id }) => id),
+    true,
+  );
+}
+
+function onEdgeMouseEnter({ clientX, clientY, buttons }: ReactMouseEvent, edge: Edge): void {
+  const source = `${edge.source}.${edge.sourceHandle}`;
+  const kind = typesOf(currentGraph(), source, catalogue).join(" or ");
+  if (!buttons) showTip({ x: clientX + 8, y: clientY + 14, name: `${source} → ${edge.id}`, kind, source });
+}
 
 function applySelection(changes: NodeChangeset | EdgeChangeset): void {
   const selection = new Set(useEditor.getState().selection);
@@ -63,6 +106,7 @@ function onNodeDragStop(event: MouseEvent | TouchEvent, { id }: Node, dragged: N
     edit((graph) => spliceInto(graph, id, wireAt([pointOf(event), ...down])), "move");
   }
   endGesture();
+  useDragged.setState([], true);
 }
 
 /** From far away ports and small print are left out, and panning shifts a picture of the graph in place of drawing it afresh. */
@@ -81,11 +125,33 @@ export function Canvas() {
   const selection = useEditor((editor) => editor.selection);
   const minimap = usePreferences((preferences) => preferences.minimap);
   const sizes = useSizes();
-  const nodes = useMemo(() => flowNodes(graph, selection, sizes), [graph, selection, sizes]);
-  const edges = useMemo(() => flowEdges(graph, selection), [graph, selection]);
+  const dragged = useDragged();
+  const routing = useRoutes(({ pending }) => pending);
+  const relatives = useMemo(() => relativesOf(graph, selection), [graph, selection]);
+  const shifts = useMemo(() => shiftsOf(boxesOf(graph, sizes), dragged), [graph, sizes, dragged]);
+  const nodes = useMemo(
+    () => flowNodes(graph, selection, relatives, sizes, shifts),
+    [graph, selection, relatives, sizes, shifts],
+  );
+  const edges = useMemo(() => flowEdges(graph, selection, relatives), [graph, selection, relatives]);
+  useEffect(() => {
+    // Wires do not dodge a card that is being dragged, so that it can be dropped on one.
+    if (dragged.length === 0) setCards(boxesOf(graph, sizes, shifts));
+  }, [graph, sizes, shifts, dragged]);
+  const [menuAt, setMenuAt] = useState<Point>();
+  function openMenu(event: ReactMouseEvent): void {
+    const target = event.target as Element;
+    const id = target.closest<HTMLElement>(".react-flow__node")?.dataset.id;
+    // A text field keeps the browser's own menu.
+    if (!id || target.closest("input[type=text]")) return;
+    event.preventDefault();
+    if (!selection.includes(id)) select([id]);
+    setMenuAt({ x: event.clientX, y: event.clientY });
+  }
   return (
     <div
       className="canvas"
+      data-routing={routing}
       ref={(element) => void (canvas.element = element)}
       onPointerMove={({ clientX: x, clientY: y }) => (canvas.pointer = { x, y })}
       onPointerLeave={() => (canvas.pointer = undefined)}
@@ -94,13 +160,15 @@ export function Canvas() {
       }
       onDragOver={(event) => event.dataTransfer.types.includes(TEMPLATE_TYPE) && event.preventDefault()}
       onDrop={onDrop}
+      onContextMenu={openMenu}
     >
       <Flow nodes={nodes} edges={edges} minimap={minimap ?? graph.nodes.length > LARGE_GRAPH} />
       {graph.nodes.length === 0 && (
         <p className="canvas-hint">Drop a scan here, or double-click to add a node.</p>
       )}
       <CanvasTools />
-      <PortTip />
+      <Tip />
+      {menuAt && <NodeMenu at={menuAt} onClose={() => setMenuAt(undefined)} />}
     </div>
   );
 }
@@ -127,10 +195,14 @@ function Flow({
   return (
     <ReactFlow
       {...{ nodes, edges, onNodesChange, onNodeDragStop, onConnect, onConnectEnd, isValidConnection }}
+      {...{ onNodeDragStart, onEdgeMouseEnter }}
+      onEdgeMouseLeave={hideTip}
+      onEdgeClick={hideTip}
       onEdgesChange={applySelection}
       onMoveStart={(byUser) => byUser && (canvas.fitting = false)}
       onMoveEnd={(_, { zoom }) => canvas.element?.classList.toggle("far", zoom < FAR_ZOOM)}
       nodeTypes={NODE_TYPES}
+      edgeTypes={EDGE_TYPES}
       fitView={fit}
       fitViewOptions={FIT}
       minZoom={0.1}

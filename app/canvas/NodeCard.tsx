@@ -1,11 +1,11 @@
 import type { NodeProps } from "@xyflow/react";
 import { memo } from "react";
-import { catalogue } from "../../nodes/catalogue.ts";
 import type { NodeStatus } from "../../runtime/engine/status.ts";
-import { defaultOutput, describe, titleOf } from "../../runtime/graph/describe.ts";
+import { defaultOutput, describe, editorHints, titleOf } from "../../runtime/graph/describe.ts";
 import type { GraphNode } from "../../runtime/graph/document.ts";
 import { updateNode } from "../../runtime/graph/edit.ts";
 import { fileParamOf, filesOf } from "../../runtime/graph/files.ts";
+import { catalogue } from "../catalogue.ts";
 import { useStatus } from "../engine/statuses.ts";
 import { ParamField } from "../inspector/ParamField.tsx";
 import { giveFiles } from "../library/dropping.ts";
@@ -17,6 +17,7 @@ import { TextEntry } from "../ui/TextEntry.tsx";
 import { Figure } from "../viewer/Figure.tsx";
 import { Thumbnail } from "../viewer/Thumbnail.tsx";
 import { Ports } from "./Ports.tsx";
+import { Score } from "./Score.tsx";
 import { Messages, StatusLine } from "./StatusLine.tsx";
 
 const PICTURED = ["image", "coil maps", "k-space", "trajectory"];
@@ -31,8 +32,9 @@ export function shownOutput(node: GraphNode, status: NodeStatus): string | undef
   return usual && (ready.length === 0 || ready.includes(usual)) ? usual : (ready.find(pictured) ?? usual);
 }
 
-export const setTitle = (id: string, title: string): void =>
-  void edit((graph) => updateNode(graph, id, (node) => ({ ...node, title: title.trim() || undefined })));
+export function setTitle(id: string, title: string): void {
+  edit((graph) => updateNode(graph, id, (node) => ({ ...node, title: title.trim() || undefined })));
+}
 
 function Title({ node }: { node: GraphNode }) {
   const renaming = useUi((ui) => ui.renaming === node.id);
@@ -41,7 +43,10 @@ function Title({ node }: { node: GraphNode }) {
     return (
       <strong
         title={title}
-        onDoubleClick={(event) => (event.stopPropagation(), useUi.setState({ renaming: node.id }))}
+        onDoubleClick={(event) => {
+          event.stopPropagation();
+          useUi.setState({ renaming: node.id });
+        }}
       >
         {title}
       </strong>
@@ -65,18 +70,19 @@ function Title({ node }: { node: GraphNode }) {
 
 function Body({ node, status }: { node: GraphNode; status: NodeStatus }) {
   const output = shownOutput(node, status);
-  if (node.type === "display") return <Figure source={node.id} />;
-  if (node.type === "number")
+  const { figure, control, score } = editorHints(node, catalogue);
+  if (node.collapsed) return score && <Score node={node} />;
+  if (figure) return <Figure source={node.id} />;
+  if (control && control !== fileParamOf(node, catalogue))
     return (
       <div className="nodrag nokey">
-        <ParamField id={node.id} name="value" compact />
+        <ParamField id={node.id} name={control} compact />
       </div>
     );
-  const param = node.type.startsWith("load-") ? fileParamOf(node, catalogue) : undefined;
   const files = filesOf({ nodes: [node] }, catalogue);
-  if (param && files.length === 0)
+  if (control && files.length === 0)
     return (
-      <FileButton className="nodrag dropzone" onFiles={(given) => giveFiles(node.id, param, given)}>
+      <FileButton className="nodrag dropzone" onFiles={(given) => giveFiles(node.id, control, given)}>
         Drop a file, or choose one
       </FileButton>
     );
@@ -85,6 +91,7 @@ function Body({ node, status }: { node: GraphNode; status: NodeStatus }) {
   return (
     <>
       {pictured && <Thumbnail source={`${node.id}.${output}`} />}
+      {score && <Score node={node} />}
       {files.length > 0 && (
         <p className="file-name" title={files[0].name}>
           {files[0].name.split("/")[0]}
@@ -95,22 +102,26 @@ function Body({ node, status }: { node: GraphNode; status: NodeStatus }) {
 }
 
 function Card({ id }: { id: string }) {
-  const [node, status] = [useNode(id), useStatus(id)];
+  const node = useNode(id);
+  const status = useStatus(id);
   if (!node) return null;
   const common = { "data-node": id, "data-state": status.state };
-  if (node.type === "note")
+  const { figure, markdown } = editorHints(node, catalogue);
+  if (markdown)
     return (
       <article className="card note" {...common}>
-        <Markdown text={String(node.params?.text || "Write this note in the inspector.")} />
+        <Markdown text={String(node.params?.[markdown] || "Write this note in the inspector.")} />
       </article>
     );
   const view = () => {
     const output = shownOutput(node, status);
     if (output) openDialog({ name: "viewer", source: `${id}.${output}` });
   };
+  const { group, bypass: bypassed, collapsed, pinned } = node;
+  const looks = Object.entries({ group, display: figure && !collapsed, bypassed, collapsed, pinned });
   return (
     <article
-      className={`card ${node.group ? "group" : node.type === "display" ? "display" : ""}${node.bypass ? " bypassed" : ""}`}
+      className={["card", ...looks.flatMap(([name, holds]) => (holds ? name : []))].join(" ")}
       {...common}
       onDoubleClick={({ target }) => (target as Element).closest("input, button") || view()}
     >
@@ -119,7 +130,7 @@ function Card({ id }: { id: string }) {
       </header>
       <Ports node={node} />
       <Body node={node} status={status} />
-      <Messages status={status} />
+      {(!collapsed || status.state === "failed") && <Messages status={status} />}
       <footer>
         <code>{id}</code>
         <StatusLine status={status} bypass={node.bypass} />

@@ -1,10 +1,10 @@
 import { Command } from "cmdk";
-import { catalogue } from "../../nodes/catalogue.ts";
 import { describe, inputNames } from "../../runtime/graph/describe.ts";
 import { findNode, type Ref } from "../../runtime/graph/document.ts";
 import { setInput } from "../../runtime/graph/edit.ts";
 import { connect, sourcesFor } from "../../runtime/graph/wiring.ts";
 import { entry } from "../../runtime/node.ts";
+import { catalogue } from "../catalogue.ts";
 import { currentGraph, edit } from "../state/editor.ts";
 import { closeDialog } from "../state/ui.ts";
 import { Dialog } from "../ui/Dialog.tsx";
@@ -49,7 +49,13 @@ export function WireMenu({ node: id, source: only }: { node: string; source?: Re
         <Command.List>
           <Command.Empty>Nothing fits.</Command.Empty>
           {choices.map(({ text, run }) => (
-            <Command.Item key={text} onSelect={() => (closeDialog(), run())}>
+            <Command.Item
+              key={text}
+              onSelect={() => {
+                closeDialog();
+                run();
+              }}
+            >
               {text}
             </Command.Item>
           ))}

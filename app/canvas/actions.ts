@@ -1,5 +1,6 @@
 // What can be done to the nodes of the open document, by mouse or by key.
-import { catalogue } from "../../nodes/catalogue.ts";
+import { CODE } from "../../runtime/cells/declaration.ts";
+import { isCell } from "../../runtime/cells/in-graph.ts";
 import { describe, typesOf } from "../../runtime/graph/describe.ts";
 import {
   findNode,
@@ -21,31 +22,30 @@ import { parseGraph, printGraph } from "../../runtime/graph/file.ts";
 import { foldGroup, isGroup, unfoldGroup } from "../../runtime/graph/groups.ts";
 import { connect, inputFor, insertOnWire, sourcesFor } from "../../runtime/graph/wiring.ts";
 import type { NodeDescription } from "../../runtime/node.ts";
+import { catalogue } from "../catalogue.ts";
+import { CELL_TEMPLATES, cellOfPlugin, usePalette } from "../code/palette.ts";
 import { currentGraph, edit, select, selectedNodes, useEditor } from "../state/editor.ts";
 import type { LooseWire } from "../state/ui.ts";
 import { layOut, moveNodes } from "./layout.ts";
 import { fitView, flowPoint, NODE_WIDTH, useSizes } from "./viewport.ts";
 
-/** Something that can be added: a type from the catalogue, or a group of this document. */
+/** Something that can be added: a type from the catalogue, a cell, a node that was saved, or a group of this document. */
 export interface Template {
   key: string;
   title: string;
   description: NodeDescription;
   create(graph: Graph, position: [number, number]): GraphNode;
+  /** The node, if the user has saved it to the palette. */
+  saved?: GraphNode;
 }
 
-export function templatesFor(groups: GraphNode[]): Template[] {
-  const types = [...catalogue.values()].map((description): Template => ({
-    key: description.type,
-    title: description.title,
-    description,
-    create: (graph, position) => createNode(graph, description.type, catalogue, position),
-  }));
-  const distinct = groups.filter((node, i) => groups.findIndex(({ group }) => group === node.group) === i);
-  const own = distinct.map((node): Template => ({
-    key: `group ${node.id}`,
-    title: node.title || node.id,
-    description: describe(node, catalogue)!,
+/** Adds copies of a node, without its wires. */
+function copiesOf(node: GraphNode, key: string, family?: string): Template {
+  const description = describe(node, catalogue)!;
+  return {
+    key,
+    title: node.title || (isCell(node) ? description.title : node.id),
+    description: { ...description, family: family ?? description.family },
     create: (graph, position) => ({
       ...node,
       id: freeId(graph, node.id),
@@ -53,8 +53,26 @@ export function templatesFor(groups: GraphNode[]): Template[] {
       bypass: undefined,
       position,
     }),
-  }));
-  return [...types, ...own];
+  };
+}
+
+export function templatesFor(groups: GraphNode[], { saved, plugins } = usePalette.getState()): Template[] {
+  const types = [...catalogue.values()]
+    .filter(({ type }) => type !== CODE)
+    .map((description): Template => ({
+      key: description.type,
+      title: description.title,
+      description,
+      create: (graph, position) => createNode(graph, description.type, catalogue, position),
+    }));
+  const distinct = groups.filter((node, i) => groups.findIndex(({ group }) => group === node.group) === i);
+  return [
+    ...types,
+    ...CELL_TEMPLATES.map((node) => copiesOf(node, node.id === CODE ? CODE : `template ${node.id}`)),
+    ...plugins.map(cellOfPlugin).map((node) => copiesOf(node, `plugin ${node.id}`, "Plugins")),
+    ...saved.map((node) => ({ ...copiesOf(node, `saved ${node.title}`, "Saved"), saved: node })),
+    ...distinct.map((node) => copiesOf(node, `group ${node.id}`)),
+  ];
 }
 
 /** The graph with a loose wire attached to node `id`, if it has a port that fits. */
@@ -87,7 +105,8 @@ export function addNode(
 
 /** The first place, in reading order from a corner of the screen, where a node would cover no other. */
 export function freePlace([left, top]: [number, number], columns: number): [number, number] {
-  const [across, down] = [NODE_WIDTH + 42, 240];
+  const across = NODE_WIDTH + 42;
+  const down = 240;
   const covers = (x: number, y: number) =>
     currentGraph().nodes.some(({ id, position: [u, v] = [0, 0] }) => {
       const { width, height } = useSizes.getState().get(id) ?? { width: NODE_WIDTH, height: 160 };
@@ -140,15 +159,20 @@ export function pasteText(text: string): void {
   insert(nodes, [x - left, y - top], false);
 }
 
-export function toggleBypass(): void {
+/** Sets a flag on all the selected nodes, or clears it if they all have it. */
+function toggle(flag: "bypass" | "collapsed" | "pinned"): void {
   const chosen = selectedNodes();
-  const bypass = chosen.some((node) => !node.bypass) || undefined;
+  const value = chosen.some((node) => !node[flag]) || undefined;
   if (chosen.length > 0)
     edit((graph) => ({
       ...graph,
-      nodes: graph.nodes.map((node) => (chosen.includes(node) ? { ...node, bypass } : node)),
+      nodes: graph.nodes.map((node) => (chosen.includes(node) ? { ...node, [flag]: value } : node)),
     }));
 }
+
+export const toggleBypass = (): void => toggle("bypass");
+export const toggleCollapsed = (): void => toggle("collapsed");
+export const togglePinned = (): void => toggle("pinned");
 
 export function foldSelection(): void {
   const ids = selectedNodes().map(({ id }) => id);
@@ -168,7 +192,7 @@ export function unfoldSelection(): void {
 }
 
 export async function arrangeNodes(): Promise<void> {
-  const positions = await layOut(currentGraph());
+  const positions = await layOut(currentGraph(), true);
   edit((graph) => moveNodes(graph, positions));
   requestAnimationFrame(fitView);
 }

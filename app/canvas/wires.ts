@@ -1,8 +1,8 @@
 // What happens when a wire is dragged and let go.
 import type { Connection, Edge, FinalConnectionState } from "@xyflow/react";
-import { catalogue } from "../../nodes/catalogue.ts";
 import { typesOf } from "../../runtime/graph/describe.ts";
 import { connect, wireProblem } from "../../runtime/graph/wiring.ts";
+import { catalogue } from "../catalogue.ts";
 import { currentGraph, edit } from "../state/editor.ts";
 import { notify } from "../state/notices.ts";
 import { type LooseWire, openDialog } from "../state/ui.ts";

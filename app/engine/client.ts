@@ -8,7 +8,7 @@ import { spawn } from "./spawn.ts";
 type Remote<T> = {
   [Name in keyof T]: T[Name] extends (...args: infer A) => infer R
     ? (...args: A) => Promise<Awaited<R>>
-    : never;
+    : Remote<T[Name]>;
 };
 
 export interface Connection {
@@ -23,18 +23,19 @@ export const randomId = (): string =>
 export class WorkerStopped extends Error {}
 
 export function connect(page: Page, onDeath: () => void): Connection {
-  const { worker, ready } = spawn();
+  let worker: Worker | undefined;
   const pending = new Set<(error: Error) => void>();
   let death: Error | undefined;
   function die(): void {
     if (death) return;
     death = new WorkerStopped("The worker stopped before it could answer. Try again.");
-    worker.terminate();
+    worker?.terminate();
     for (const reject of pending) reject(death);
     onDeath();
   }
-  worker.addEventListener("error", die);
-  const session = ready.then(async () => {
+  const session = spawn().then(async (ready) => {
+    worker = ready;
+    worker.addEventListener("error", die);
     const lock = `kwire-worker-${randomId()}`;
     const started = await wrap<Start>(worker)(proxy(page), lock);
     navigator.locks?.request(lock, die).catch(() => {});

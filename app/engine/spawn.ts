@@ -1,19 +1,45 @@
-const create = () => {
-  const worker = new Worker(new URL("../../workers/browser-worker.ts", import.meta.url), {
-    type: "module",
-    name: "kwire-engine",
+/** Firefox now and then never loads a worker that comes from the service worker. Another is started after so long. */
+const PATIENCE_MS = 3000;
+const MOST_TRIES = 3;
+
+/** Resolves with the first worker that says that it is ready. */
+function create(): Promise<Worker> {
+  return new Promise((resolve, reject) => {
+    const started: Worker[] = [];
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    function settle(winner?: Worker): void {
+      clearTimeout(timer);
+      for (const worker of started) if (worker !== winner) worker.terminate();
+      if (winner) resolve(winner);
+      else reject(new Error("The worker could not be loaded."));
+    }
+    function start(): void {
+      const worker = new Worker(new URL("../../workers/browser-worker.ts", import.meta.url), {
+        type: "module",
+        name: "kwire-engine",
+      });
+      started.push(worker);
+      const fail = () => settle();
+      worker.addEventListener("error", fail);
+      worker.addEventListener(
+        "message",
+        () => {
+          worker.removeEventListener("error", fail);
+          settle(worker);
+        },
+        { once: true },
+      );
+      if (navigator.serviceWorker?.controller && started.length < MOST_TRIES)
+        timer = setTimeout(start, PATIENCE_MS);
+    }
+    start();
   });
-  const ready = new Promise((resolve, reject) => {
-    worker.addEventListener("message", resolve, { once: true });
-    worker.addEventListener("error", reject, { once: true });
-  });
-  return { worker, ready };
-};
+}
 
 /** The first worker starts with this module, while the rest of the page is still loading. */
-let first: ReturnType<typeof create> | undefined = create();
+let first: Promise<Worker> | undefined = create();
 
-export function spawn(): ReturnType<typeof create> {
+export function spawn(): Promise<Worker> {
   const next = first ?? create();
   first = undefined;
   return next;

@@ -1,12 +1,16 @@
 import { create } from "zustand";
-import { catalogue } from "../../nodes/catalogue.ts";
 import type { NodeStatus, OutputStatus } from "../../runtime/engine/status.ts";
-import { fullRef } from "../../runtime/graph/describe.ts";
+import { editorHints, fullRef } from "../../runtime/graph/describe.ts";
 import { findNode, type Graph, nodeOf, type Ref, splitRef } from "../../runtime/graph/document.ts";
+import { catalogue } from "../catalogue.ts";
 
 export const useStatuses = create<ReadonlyMap<string, NodeStatus>>(() => new Map());
 
 export const UNKNOWN: NodeStatus = { state: "stale", messages: [], outputs: {} };
+
+/** Whether a result is on its way. A cell that waits to be run is stale too, as is all that follows it, but says why. */
+export const isComputing = (status: NodeStatus | undefined): boolean =>
+  status?.state === "running" || (status?.state === "stale" && !status.waitCause);
 
 export const useStatus = (id: string): NodeStatus => useStatuses((statuses) => statuses.get(id) ?? UNKNOWN);
 
@@ -21,19 +25,8 @@ export function shownSource(graph: Graph, ref: Ref): Ref {
   for (const seen = new Set<Ref>(); !seen.has(ref);) {
     seen.add(ref);
     const node = findNode(graph, nodeOf(ref));
-    if (node?.type === "display") ref = node.inputs?.value ?? ref;
+    const { figure } = editorHints(node, catalogue);
+    if (figure) ref = node?.inputs?.[figure] ?? ref;
   }
   return fullRef(graph, ref, catalogue);
-}
-
-/** Resolves once a node has come to rest, with whether it has a result. */
-export function settled(id: string): Promise<boolean> {
-  return new Promise((resolve) => {
-    const stop = useStatuses.subscribe((statuses) => {
-      const state = statuses.get(id)?.state ?? "stale";
-      if (state === "stale" || state === "running") return;
-      stop();
-      resolve(state === "computed" || state === "cached");
-    });
-  });
 }

@@ -1,10 +1,12 @@
 // Keeps the worker's copy of the document in step with the editor's, and brings the worker back if it dies.
 import { create } from "zustand";
-import { catalogue } from "../../nodes/catalogue.ts";
 import type { NodeStatus } from "../../runtime/engine/status.ts";
 import { describe, shownOutputs } from "../../runtime/graph/describe.ts";
 import { type Graph, type GraphNode, nodeOf, type Ref } from "../../runtime/graph/document.ts";
 import { entry } from "../../runtime/node.ts";
+import { catalogue } from "../catalogue.ts";
+import { endSandbox, endSandboxes, runSandbox } from "../code/sandbox-frames.ts";
+import { holdsOf, sourcesIn, useStandings } from "../code/standings.ts";
 import { blobOf } from "../library/files.ts";
 import { currentGraph, useEditor } from "../state/editor.ts";
 import { attempt, log, notify } from "../state/notices.ts";
@@ -19,7 +21,7 @@ export const useRunning = create<"running" | "paused" | "stopped">(() => "runnin
 const RELAPSE_MS = 30_000;
 
 /** During a drag each value gets this long, which is enough for a solver to show something. */
-const EDIT_INTERVAL_MS = 60;
+const EDIT_INTERVAL_MS = 30;
 
 let connection: Connection;
 let pending: ReturnType<typeof setTimeout> | undefined;
@@ -46,7 +48,7 @@ function meaningOf(node: GraphNode): string {
     const params = Object.entries(node.params ?? {}).filter(([name]) => !entry(declared, name)?.view);
     meanings.set(
       node,
-      JSON.stringify([node.type, node.version, params, node.inputs, node.bypass, node.group]),
+      JSON.stringify([node.type, node.version, params, node.inputs, node.bypass, node.group, node.declared]),
     );
   }
   return meanings.get(node)!;
@@ -54,7 +56,10 @@ function meaningOf(node: GraphNode): string {
 
 /** What was true before an edit: its pictures may stay, but none passes for the new result. */
 function outdated({ state, outputs }: NodeStatus): NodeStatus {
-  const earlier = Object.entries(outputs).map(([name, output]) => [name, { ...output, final: false }]);
+  const earlier = Object.entries(outputs).map(([name, output]) => [
+    name,
+    { ...output, final: false, inParts: false },
+  ]);
   return { state: state === "running" ? state : "stale", messages: [], outputs: Object.fromEntries(earlier) };
 }
 
@@ -81,10 +86,19 @@ function receive(of: number, changed: [string, NodeStatus][]): void {
 
 function send(retry = false): void {
   clearTimeout(pending);
-  [pending, lastSent] = [undefined, performance.now()];
-  const [graph, mode, mine] = [currentGraph(), useRunning.getState(), ++serial];
+  pending = undefined;
+  lastSent = performance.now();
+  const graph = currentGraph();
+  const mode = useRunning.getState();
+  const mine = ++serial;
   const outputs = [...new Set([...shownOutputs(graph), ...watched])];
-  const demand = { outputs, retry, held: mode === "paused", stopped: mode === "stopped" };
+  const demand = {
+    outputs,
+    retry,
+    paused: mode === "paused",
+    stopped: mode === "stopped",
+    holds: holdsOf(graph),
+  };
   // A worker that died is told everything again.
   begun.then(() => ask((session) => session.update(mine, graph, demand))).catch(() => {});
 }
@@ -97,7 +111,9 @@ function sendSoon(): void {
 
 function begin(): void {
   const { memoryMegabytes, storeMegabytes } = usePreferences.getState();
-  ask((session) => session.setBudgets(memoryMegabytes * 2 ** 20, storeMegabytes * 2 ** 20)).catch(() => {});
+  ask((session) => session.storage.setBudgets(memoryMegabytes * 2 ** 20, storeMegabytes * 2 ** 20)).catch(
+    () => {},
+  );
   begun = ask((session) => session.begin(bundle)).catch(() => {});
 }
 
@@ -111,17 +127,35 @@ function onEdit(graph: Graph): void {
   sendSoon();
 }
 
+/** The cells whose code may now run, or may no longer, are stale until the worker has heard of it. */
+function onStandings(changed: (source: string) => boolean): void {
+  const graph = currentGraph();
+  const ids = graph.nodes.filter((node) => sourcesIn({ nodes: [node] }).some(changed)).map(({ id }) => id);
+  if (ids.length === 0) return;
+  markStale(graph, ids);
+  sendSoon();
+}
+
 function onDeath(): void {
+  endSandboxes();
   const relapse = performance.now() - lastDeath < RELAPSE_MS;
   lastDeath = performance.now();
   const text = relapse
-    ? "The worker stopped again, probably for lack of memory, so the graph is stopped. It is intact: reduce the matrix or select fewer slices, then press Run."
+    ? "The worker stopped again, probably for lack of memory, so the graph is stopped. " +
+      "It is intact: reduce the matrix or select fewer slices, then press Run."
     : "The worker stopped, perhaps for lack of memory, and has been started again. Your graph is intact.";
   notify({ level: relapse ? "error" : "warning", text, lasting: relapse });
   markStale(currentGraph(), [...sent.keys()]);
   if (relapse) useRunning.setState("stopped", true);
   // The wait keeps a worker that cannot even load from being started in a tight loop.
-  setTimeout(() => (start(), begin(), send()), relapse ? 2000 : 0);
+  setTimeout(
+    () => {
+      start();
+      begin();
+      send();
+    },
+    relapse ? 2000 : 0,
+  );
 }
 
 function start(): void {
@@ -131,6 +165,8 @@ function start(): void {
       log: (entry) =>
         entry.node ? log(entry) : notify({ level: "warning", text: entry.text, lasting: true }),
       statuses: receive,
+      runSandbox,
+      endSandbox,
     },
     onDeath,
   );
@@ -140,12 +176,15 @@ export function startEngine(): void {
   start();
   useEditor.subscribe(({ graph, opened }, before) => {
     if (opened !== before.opened) {
-      [sent, documentStart, lastSent] = [new Map([["", ""]]), serial + 1, -Infinity];
+      sent = new Map([["", ""]]);
+      documentStart = serial + 1;
+      lastSent = -Infinity;
       useStatuses.setState(new Map(), true);
       begin();
     }
     if (graph !== before.graph || opened !== before.opened) onEdit(graph);
   });
+  useStandings.subscribe((now, before) => onStandings((source) => now.get(source) !== before.get(source)));
 }
 
 /** Call it before the document that came in this bundle is shown. */
@@ -157,6 +196,11 @@ export function lendResults(from: Blob | undefined): void {
 export function setRunning(mode: "running" | "paused" | "stopped"): void {
   useRunning.setState(mode, true);
   send(mode === "running");
+}
+
+/** Has the slice, frame or position that the user has turned to computed before the others. */
+export function showFirst(place: Record<string, number>): void {
+  ask((session) => session.figures.show(place)).catch(() => {});
 }
 
 /** For when a file that was missing has arrived. */
@@ -175,4 +219,9 @@ export function watch(ref: Ref): () => void {
 
 /** As `ask`, for exports: they carry the document as it is now, and the user is told if they fail. */
 export const askToExport = <T>(call: Parameters<typeof ask<T>>[0]): Promise<T | undefined> =>
-  attempt(() => ask(async (session) => (await session.setDocument(currentGraph()), call(session))));
+  attempt(() =>
+    ask(async (session) => {
+      await session.exports.setDocument(currentGraph());
+      return call(session);
+    }),
+  );

@@ -1,9 +1,10 @@
-import { Copy, EyeOff, Group, Trash2, Ungroup } from "lucide-react";
+import { BookmarkPlus, Copy, EyeOff, Group, Trash2, Ungroup } from "lucide-react";
 import { useShallow } from "zustand/react/shallow";
-import { catalogue } from "../../nodes/catalogue.ts";
+import { isCell } from "../../runtime/cells/in-graph.ts";
 import { describe, fullRef, inputNames, titleOf } from "../../runtime/graph/describe.ts";
 import type { GraphNode } from "../../runtime/graph/document.ts";
 import { renameNode } from "../../runtime/graph/edit.ts";
+import { canExpand } from "../../runtime/graph/expand.ts";
 import { isGroup } from "../../runtime/graph/groups.ts";
 import {
   deleteSelection,
@@ -12,8 +13,11 @@ import {
   toggleBypass,
   unfoldSelection,
 } from "../canvas/actions.ts";
+import { EXPAND, expand } from "../canvas/expanding.ts";
 import { setTitle, shownOutput } from "../canvas/NodeCard.tsx";
 import { Messages, StatusLine } from "../canvas/StatusLine.tsx";
+import { catalogue } from "../catalogue.ts";
+import { canSave, SAVE, saveToPalette } from "../code/palette.ts";
 import { useStatus } from "../engine/statuses.ts";
 import { useRole } from "../lab/role.ts";
 import { NodeRules } from "../lab/Rules.tsx";
@@ -47,6 +51,9 @@ function SelectionTools({ nodes }: { nodes: GraphNode[] }) {
       {nodes.some(isGroup) && (
         <IconButton icon={Ungroup} label="Unfold" keys="Shift+G" onClick={unfoldSelection} />
       )}
+      {nodes.length === 1 && canSave(nodes[0]) && (
+        <IconButton icon={BookmarkPlus} label={SAVE} onClick={() => saveToPalette(nodes[0])} />
+      )}
       <IconButton icon={Trash2} label="Delete" keys="Del" onClick={deleteSelection} />
     </span>
   );
@@ -59,7 +66,8 @@ function rename(from: string, to: string): void {
 }
 
 function NodePanel({ node }: { node: GraphNode }) {
-  const [description, status] = [describe(node, catalogue), useStatus(node.id)];
+  const description = describe(node, catalogue);
+  const status = useStatus(node.id);
   const authoring = useRole() === "author";
   const output = shownOutput(node, status);
   const source = fullRef(currentGraph(), output ? `${node.id}.${output}` : node.id, catalogue);
@@ -87,10 +95,18 @@ function NodePanel({ node }: { node: GraphNode }) {
           {output && <StatusLine status={status} bypass={node.bypass} />}
         </div>
       </header>
-      <Messages status={status} all />
+      {!isCell(node) && <Messages status={status} all />}
       {description && (
         <>
           <Params node={node} description={description} />
+          {canExpand(node, catalogue) && (
+            <button
+              title="Replaces it by penalties and a Solve node that give the same image (X)"
+              onClick={() => expand(node)}
+            >
+              {EXPAND}
+            </button>
+          )}
           {output && <Outputs node={node} description={description} />}
           {isScan && status.outputs[output] && (
             <Fold title="Header and readouts">

@@ -8,7 +8,7 @@ import { formatParams } from "../ui/format.ts";
 
 export function Lineage({ source }: { source: Ref }) {
   const key = useStatuses((statuses) => outputOf(statuses, source)?.key);
-  const lineage = useAnswer(key, () => ask((session) => session.lineage(source)));
+  const lineage = useAnswer(key, () => ask((session) => session.results.lineage(source)));
   if (!key || !lineage) return <p className="quiet">There is no result yet.</p>;
   return (
     <>

@@ -2,9 +2,10 @@ import { Download, Maximize2 } from "lucide-react";
 import { useEffect, useState } from "react";
 import type { GraphNode } from "../../runtime/graph/document.ts";
 import type { NodeDescription } from "../../runtime/node.ts";
-import { catalogue } from "../../nodes/catalogue.ts";
 import { typesOf } from "../../runtime/graph/describe.ts";
+import { isSymbolic } from "../../runtime/graph/wire-types.ts";
 import { shownOutput } from "../canvas/NodeCard.tsx";
+import { catalogue } from "../catalogue.ts";
 import { useStatus } from "../engine/statuses.ts";
 import { watch } from "../engine/sync.ts";
 import { downloadValue } from "../library/downloads.ts";
@@ -15,6 +16,7 @@ import { Menu } from "../ui/Menu.tsx";
 import { Select } from "../ui/Select.tsx";
 import { Figure } from "../viewer/Figure.tsx";
 import { formatsFor } from "../../workers/export-formats.ts";
+import { Formula } from "./Formula.tsx";
 
 /** One output of the node. Choosing one that nothing is wired to has it computed. */
 export function Outputs({ node, description }: { node: GraphNode; description: NodeDescription }) {
@@ -27,6 +29,7 @@ export function Outputs({ node, description }: { node: GraphNode; description: N
   const output = status.outputs[name];
   const idle = !output && !chosen && ["computed", "cached"].includes(status.state);
   const formats = formatsFor(type);
+  const Shown = isSymbolic(type) ? Formula : Figure;
   return (
     <section className="outputs" aria-label="Output">
       <div className="row">
@@ -50,16 +53,14 @@ export function Outputs({ node, description }: { node: GraphNode; description: N
           icon={Maximize2}
           label="Open the viewer"
           keys="V"
-          disabled={type === "operator"}
+          disabled={isSymbolic(type)}
           onClick={() => openDialog({ name: "viewer", source })}
         />
       </div>
       {idle ? (
         <button onClick={() => setChosen(name)}>Nothing uses this output. Compute it</button>
       ) : (
-        type !== "operator" &&
-        status.state !== "waiting" &&
-        status.state !== "failed" && <Figure key={source} source={source} />
+        status.state !== "waiting" && status.state !== "failed" && <Shown key={source} source={source} />
       )}
       {output?.summary && <p className="quiet summary">{output.summary}</p>}
     </section>

@@ -24,7 +24,7 @@ export function Overview() {
       {controls.length > 0 && (
         <section className="fields" aria-label="Main parameters">
           {controls.map((ref) => (
-            <Control key={ref} target={ref} />
+            <Control key={ref} target={ref} narrow />
           ))}
         </section>
       )}

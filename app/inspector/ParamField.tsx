@@ -1,6 +1,5 @@
 import { Lock, RotateCcw } from "lucide-react";
 import { useId } from "react";
-import { catalogue } from "../../nodes/catalogue.ts";
 import { describe, paramValue, titleOf } from "../../runtime/graph/describe.ts";
 import { findNode } from "../../runtime/graph/document.ts";
 import { setParam } from "../../runtime/graph/edit.ts";
@@ -9,14 +8,17 @@ import { handedOut, isLocked, isStudent } from "../../runtime/lab/rules.ts";
 import type { ControlLook } from "../../runtime/lab/schema.ts";
 import { entry } from "../../runtime/node.ts";
 import { type FileRef, parseParam } from "../../runtime/params.ts";
+import { catalogue } from "../catalogue.ts";
 import { currentGraph, edit, endGesture, useEditor, useNode } from "../state/editor.ts";
+import { nameOfChoice } from "../ui/choice-names.ts";
 import { labelOf } from "../ui/format.ts";
 import { IconButton } from "../ui/IconButton.tsx";
 import { Select } from "../ui/Select.tsx";
 import { TextEntry } from "../ui/TextEntry.tsx";
 import { FilesField } from "./FilesField.tsx";
 import { PlayButton } from "./PlayButton.tsx";
-import { sliderScale } from "./slider.ts";
+import { sliderScale } from "./slider-scale.ts";
+import { Slider } from "./Slider.tsx";
 
 /** What a sweep could vary: the numeric parameters upstream. */
 function referenceOptions(id: string): string[] {
@@ -40,7 +42,8 @@ interface Props {
 }
 
 export function ParamField({ id, name, compact, qualified, look }: Props) {
-  const [node, inputId] = [useNode(id), useId()];
+  const node = useNode(id);
+  const inputId = useId();
   const handed = useEditor(({ graph }) => (isStudent(graph) ? findNode(handedOut(graph), id) : undefined));
   const ruled = useEditor(({ graph }) => isLocked(graph, `${id}.${name}`));
   const description = node && describe(node, catalogue);
@@ -52,11 +55,9 @@ export function ParamField({ id, name, compact, qualified, look }: Props) {
       </p>
     );
 
-  const [label, value, wire] = [
-    look?.label ?? labelOf(name, param),
-    paramValue(node, description, name),
-    entry(node.inputs, name),
-  ];
+  const label = look?.label ?? labelOf(name, param);
+  const value = paramValue(node, description, name);
+  const wire = entry(node.inputs, name);
   const isDefault = (other: unknown) => JSON.stringify(other) === JSON.stringify(param.default);
   const set = (next: unknown, during?: string) =>
     void edit((graph) => setParam(graph, id, name, isDefault(next) ? undefined : next), during);
@@ -75,7 +76,14 @@ export function ParamField({ id, name, compact, qualified, look }: Props) {
   function control() {
     if (wire) return <input {...common} readOnly value={`← ${wire}`} />;
     if (locked && param!.kind !== "files")
-      return <input {...common} type="text" readOnly value={String(value)} />;
+      return (
+        <input
+          {...common}
+          type="text"
+          readOnly
+          value={param!.kind === "choice" ? nameOfChoice(String(value)) : String(value)}
+        />
+      );
     switch (param!.kind) {
       case "number":
         return (
@@ -102,6 +110,7 @@ export function ParamField({ id, name, compact, qualified, look }: Props) {
             {...common}
             value={value as string}
             options={param!.options.filter((option) => look?.options?.includes(option) ?? true)}
+            label={nameOfChoice}
             onChange={set}
           />
         );
@@ -153,15 +162,12 @@ export function ParamField({ id, name, compact, qualified, look }: Props) {
         {qualified && <small>{titleOf(node, catalogue)}</small>}
       </label>
       {scale && (
-        <input
-          type="range"
+        <Slider
           aria-label={`${label} slider`}
           aria-valuetext={String(value)}
           max={scale.steps}
-          value={scale.toStep(value as number)}
-          onChange={({ target }) => set(scale.toValue(target.valueAsNumber), inputId)}
-          onPointerUp={endGesture}
-          onKeyUp={endGesture}
+          step={scale.toStep(value as number)}
+          onStep={(step) => set(scale.toValue(step), inputId)}
         />
       )}
       {control()}

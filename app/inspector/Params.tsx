@@ -1,3 +1,4 @@
+import { isSource } from "../../runtime/cells/declaration.ts";
 import { paramValue } from "../../runtime/graph/describe.ts";
 import type { GraphNode } from "../../runtime/graph/document.ts";
 import type { NodeDescription } from "../../runtime/node.ts";
@@ -10,7 +11,7 @@ export function Params({ node, description }: { node: GraphNode; description: No
   );
   const fields = (advanced: boolean) =>
     relevant
-      .filter(([, param]) => (param.advanced ?? false) === advanced)
+      .filter(([, param]) => (param.advanced ?? false) === advanced && !isSource(param))
       .map(([name]) => <ParamField key={name} id={node.id} name={name} />);
   const unknown = Object.keys(node.params ?? {}).filter((name) => !Object.hasOwn(description.params, name));
   return (

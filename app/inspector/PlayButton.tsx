@@ -2,7 +2,7 @@ import { Pause, Play } from "lucide-react";
 import { useEffect, useEffectEvent, useState } from "react";
 import { endGesture } from "../state/editor.ts";
 import { IconButton } from "../ui/IconButton.tsx";
-import type { sliderScale } from "./slider.ts";
+import type { sliderScale } from "./slider-scale.ts";
 
 const STEPS = 50;
 const STEP_MS = 140;
@@ -25,7 +25,10 @@ export function PlayButton({ label, scale: { steps, toStep, toValue }, value, on
   useEffect(() => {
     if (!playing) return;
     const timer = setInterval(advance, STEP_MS);
-    return () => (clearInterval(timer), endGesture());
+    return () => {
+      clearInterval(timer);
+      endGesture();
+    };
   }, [playing]);
   function toggle(): void {
     if (!playing && toStep(value) >= steps) onChange(toValue(0));

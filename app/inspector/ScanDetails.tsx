@@ -11,7 +11,7 @@ export function ScanDetails({ source }: { source: Ref }) {
   const [first, setFirst] = useState(0);
   const key = useStatuses((statuses) => outputOf(statuses, source)?.key);
   const details = useAnswer(key && `${key} ${first}`, () =>
-    ask((session) => session.scanDetails(source, first, PAGE)),
+    ask((session) => session.results.scanDetails(source, first, PAGE)),
   );
   if (!details) return null;
   const { facts, table, total } = details;

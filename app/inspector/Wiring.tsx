@@ -1,4 +1,3 @@
-import { catalogue } from "../../nodes/catalogue.ts";
 import { fullRef, inputNames } from "../../runtime/graph/describe.ts";
 import { findNode, type GraphNode, nodeOf, type Ref } from "../../runtime/graph/document.ts";
 import { setInput } from "../../runtime/graph/edit.ts";
@@ -6,6 +5,7 @@ import { connect, sourcesFor } from "../../runtime/graph/wiring.ts";
 import { handedOut, isLocked, isStudent, mayWireFrom } from "../../runtime/lab/rules.ts";
 import type { ControlLook } from "../../runtime/lab/schema.ts";
 import { entry, type NodeDescription } from "../../runtime/node.ts";
+import { catalogue } from "../catalogue.ts";
 import { edit, useEditor } from "../state/editor.ts";
 import { Select } from "../ui/Select.tsx";
 

@@ -1,9 +1,9 @@
-import { catalogue } from "../../nodes/catalogue.ts";
 import { describe } from "../../runtime/graph/describe.ts";
 import { findNode, type Graph, splitRef } from "../../runtime/graph/document.ts";
 import { ANSWER, type Check, type Task } from "../../runtime/lab/schema.ts";
 import { entry } from "../../runtime/node.ts";
 import { parseNumber } from "../../runtime/numbers.ts";
+import { catalogue } from "../catalogue.ts";
 import { useEditor } from "../state/editor.ts";
 import { Select } from "../ui/Select.tsx";
 import { TextEntry } from "../ui/TextEntry.tsx";
@@ -11,7 +11,8 @@ import { TextEntry } from "../ui/TextEntry.tsx";
 /** Outputs that are numbers or may be reduced to one, then parameters. */
 function subjects({ nodes }: Graph): string[] {
   return nodes.flatMap((node) => {
-    const { outputs = {}, params = {} } = (node.type !== "display" && describe(node, catalogue)) || {};
+    const { outputs = {}, params = {}, editor } = describe(node, catalogue) ?? {};
+    if (editor?.figure) return [];
     const names = [
       ...Object.keys(outputs).filter((name) =>
         outputs[name].types.some((type) => type === "number" || type === "image"),
@@ -41,7 +42,8 @@ export function CheckEditor({
   onChange(check: Check): void;
 }) {
   const graph = useEditor((editor) => editor.graph);
-  const [refs, choices] = [subjects(graph), choicesOf(graph, task, check.of)];
+  const refs = subjects(graph);
+  const choices = choicesOf(graph, task, check.of);
   const set = (change: Partial<Check>) => onChange({ ...check, ...change });
   const chosen = (field: "is" | "near" | "through", label: string, options: readonly string[]) => (
     <label>

@@ -1,14 +1,12 @@
 import { downloadGraph } from "../library/downloads.ts";
-import { useStatuses } from "../engine/statuses.ts";
+import { isComputing, useStatuses } from "../engine/statuses.ts";
 import { edit, endGesture, useEditor } from "../state/editor.ts";
 import { attempt } from "../state/notices.ts";
 import { useDone } from "./verdicts.ts";
 
 export function HandIn() {
   const student = useEditor(({ graph }) => graph.work?.student ?? "");
-  const busy = useStatuses((statuses) =>
-    [...statuses.values()].some(({ state }) => state === "running" || state === "stale"),
-  );
+  const busy = useStatuses((statuses) => [...statuses.values()].some(isComputing));
   const left = useDone().flatMap((done, i) => (done ? [] : i + 1));
   const rename = (name: string) =>
     edit((graph) => ({ ...graph, work: { ...graph.work, student: name } }), "student");

@@ -13,7 +13,8 @@ function goTo(ids: string[]): void {
 }
 
 function Progress() {
-  const [tasks, done] = [tasksOf(useEditor((editor) => editor.graph)), useDone()];
+  const tasks = tasksOf(useEditor((editor) => editor.graph));
+  const done = useDone();
   return (
     <>
       <output aria-label="Progress">
@@ -37,7 +38,8 @@ function Progress() {
 
 /** Stays at the top of a lab's notebook. */
 export function LabBar() {
-  const [role, draft] = [useRole(), useEditor(({ graph }) => graph.lab?.draft)];
+  const role = useRole();
+  const draft = useEditor(({ graph }) => graph.lab?.draft);
   const readOnly = useUi((ui) => ui.readOnly);
   useLabNumbers();
   return (

@@ -1,6 +1,5 @@
 // The author's say on how a lab's figures and controls are shown.
 import { useId } from "react";
-import { catalogue } from "../../nodes/catalogue.ts";
 import { COLOUR_MAPS, PARTS } from "../../nodes/view/display.ts";
 import { describe } from "../../runtime/graph/describe.ts";
 import { findNode, type Ref, splitRef } from "../../runtime/graph/document.ts";
@@ -9,6 +8,7 @@ import { sourcesFor } from "../../runtime/graph/wiring.ts";
 import type { ControlLook, FigureLook } from "../../runtime/lab/schema.ts";
 import { entry } from "../../runtime/node.ts";
 import { parseNumber } from "../../runtime/numbers.ts";
+import { catalogue } from "../catalogue.ts";
 import { useEditor } from "../state/editor.ts";
 import { Fold } from "../ui/Fold.tsx";
 import { Select } from "../ui/Select.tsx";
@@ -84,8 +84,10 @@ export function FigureLookEditor({ source }: { source: Ref }) {
 
 export function ControlLookEditor({ target }: { target: Ref }) {
   const graph = useEditor((editor) => editor.graph);
-  const [controls, [id, name = ""]] = [graph.lab?.controls, splitRef(target)];
-  const [look, node] = [entry(controls, target) ?? {}, findNode(graph, id)];
+  const controls = graph.lab?.controls;
+  const [id, name = ""] = splitRef(target);
+  const look = entry(controls, target) ?? {};
+  const node = findNode(graph, id);
   const set = (change: ControlLook) =>
     setRules({ controls: withEntry(controls, target, { ...look, ...change }) });
   const param = node && entry(describe(node, catalogue)?.params, name);

@@ -1,9 +1,9 @@
 // The author's say on what students may do.
-import { catalogue } from "../../nodes/catalogue.ts";
 import { describe } from "../../runtime/graph/describe.ts";
 import type { GraphNode } from "../../runtime/graph/document.ts";
 import { isOpen } from "../../runtime/lab/rules.ts";
 import type { NodeDescription } from "../../runtime/node.ts";
+import { catalogue } from "../catalogue.ts";
 import { RefTicks } from "../notebook/RefTicks.tsx";
 import { useEditor } from "../state/editor.ts";
 import { Fold } from "../ui/Fold.tsx";

@@ -1,13 +1,13 @@
 import { useEffect } from "react";
 import { create } from "zustand";
 import { useShallow } from "zustand/react/shallow";
-import { catalogue } from "../../nodes/catalogue.ts";
 import { fullRef } from "../../runtime/graph/describe.ts";
 import { type Graph, nodeOf, type Ref } from "../../runtime/graph/document.ts";
 import { judge, outputsFor, type Verdict } from "../../runtime/lab/judge.ts";
 import { progressOf, tasksOf } from "../../runtime/lab/rules.ts";
 import type { Task } from "../../runtime/lab/schema.ts";
-import { outputOf, useStatuses } from "../engine/statuses.ts";
+import { catalogue } from "../catalogue.ts";
+import { isComputing, outputOf, useStatuses } from "../engine/statuses.ts";
 import { ask, watch } from "../engine/sync.ts";
 import { currentGraph, useEditor } from "../state/editor.ts";
 
@@ -18,11 +18,13 @@ type Statuses = ReturnType<typeof useStatuses.getState>;
 
 /** Null if the output has come to rest without a result, and nothing while it is on its way. */
 function revisionOf(statuses: Statuses, graph: Graph, ref: Ref): unknown {
-  const [output, state] = [
-    outputOf(statuses, fullRef(graph, ref, catalogue)),
-    statuses.get(nodeOf(ref))?.state,
-  ];
-  return output?.final ? output.revision : state === "stale" || state === "running" ? undefined : null;
+  const output = outputOf(statuses, fullRef(graph, ref, catalogue));
+  if (output?.final) return output.revision;
+  const status = statuses.get(nodeOf(ref));
+  // What follows a cell is stale while the cell compiles, and also while it waits to be run.
+  const coming =
+    isComputing(status) || (status?.state === "stale" && [...statuses.values()].some(isComputing));
+  return coming ? undefined : null;
 }
 
 /** Has what the checks need computed, and keeps their numbers up to date. */
@@ -34,7 +36,7 @@ export function useLabNumbers(): void {
       for (const ref of refs) {
         const revision = revisionOf(statuses, currentGraph(), ref);
         if (revision === asked.get(ref) || !asked.set(ref, revision).get(ref)) continue;
-        ask((session) => session.number(ref)).then(
+        ask((session) => session.results.number(ref)).then(
           (value) => asked.get(ref) === revision && useNumbers.setState({ [ref]: { revision, value } }),
           () => asked.delete(ref),
         );
@@ -48,7 +50,9 @@ export function useLabNumbers(): void {
 
 /** While a result is on its way the verdict is of the last one, and not `settled`. */
 export function useVerdicts(tasks: Task[]): (Verdict & { settled: boolean })[] {
-  const [graph, statuses, known] = [useEditor((editor) => editor.graph), useStatuses(), useNumbers()];
+  const graph = useEditor((editor) => editor.graph);
+  const statuses = useStatuses();
+  const known = useNumbers();
   return tasks.map((task) => {
     const outputs = outputsFor(graph, [task], catalogue).map((ref) => ({
       ref,

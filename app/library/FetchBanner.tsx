@@ -1,8 +1,8 @@
 import { useState } from "react";
-import { catalogue } from "../../nodes/catalogue.ts";
 import { filesOf, mapFiles } from "../../runtime/graph/files.ts";
 import type { FileRef } from "../../runtime/params.ts";
 import { fetchFile } from "../../runtime/share/fetch-file.ts";
+import { catalogue } from "../catalogue.ts";
 import { retry } from "../engine/sync.ts";
 import { useAnswer } from "../engine/useAnswer.ts";
 import { edit, useEditor } from "../state/editor.ts";
@@ -14,12 +14,12 @@ async function fetchAll(files: FileRef[]): Promise<void> {
   for (const wanted of files) {
     const { ref, blob } = await fetchFile(wanted);
     keepFile(ref, blob);
-    if (!wanted.sha256)
+    if (wanted.sha256 !== ref.sha256)
       edit((graph) => ({
         ...graph,
         nodes: mapFiles(
           graph.nodes,
-          (file) => (file.url === wanted.url && !file.sha256 ? ref : file),
+          (file) => (file.url === wanted.url && file.sha256 === wanted.sha256 ? ref : file),
           catalogue,
         ),
       }));
@@ -52,7 +52,11 @@ export function FetchBanner() {
       <button
         className="primary"
         disabled={busy}
-        onClick={() => (setBusy(true), attempt(() => fetchAll(missing)).then(() => setBusy(false)))}
+        onClick={async () => {
+          setBusy(true);
+          await attempt(() => fetchAll(missing));
+          setBusy(false);
+        }}
       >
         {busy ? "Fetching…" : "Fetch"}
       </button>

@@ -1,7 +1,7 @@
 import { Copy, History, Plus, Trash2 } from "lucide-react";
 import { useState } from "react";
-import { catalogue } from "../../nodes/catalogue.ts";
 import { parseGraph, printGraph } from "../../runtime/graph/file.ts";
+import { catalogue } from "../catalogue.ts";
 import { randomId } from "../engine/client.ts";
 import { useAnswer } from "../engine/useAnswer.ts";
 import { edit } from "../state/editor.ts";
@@ -18,7 +18,8 @@ import { receiveFiles } from "./dropping.ts";
 import { openEmpty, openStored } from "./opening.ts";
 
 async function duplicate({ title, text, bundle, thumbnail }: StoredDocument): Promise<void> {
-  const [id, copy] = [randomId(), { ...parseGraph(text, catalogue), title: `${title} (copy)` }];
+  const id = randomId();
+  const copy = { ...parseGraph(text, catalogue), title: `${title} (copy)` };
   await saveDraft({ id, writer: id, revision: 0, title: copy.title, text: printGraph(copy), bundle });
   await db.documents.update(id, { thumbnail });
 }
@@ -74,8 +75,20 @@ export function LibraryDialog() {
           value={search}
           onChange={(event) => setSearch(event.target.value)}
         />
-        <FileButton onFiles={(files) => (closeDialog(), receiveFiles(files))}>Open a file…</FileButton>
-        <button onClick={() => (openEmpty(), closeDialog())}>
+        <FileButton
+          onFiles={(files) => {
+            closeDialog();
+            return receiveFiles(files);
+          }}
+        >
+          Open a file…
+        </FileButton>
+        <button
+          onClick={() => {
+            openEmpty();
+            closeDialog();
+          }}
+        >
           <Plus /> New graph
         </button>
       </div>
@@ -96,7 +109,12 @@ export function LibraryDialog() {
               <button
                 className="document grow"
                 disabled={Boolean(document.deleted)}
-                onClick={() => attempt(() => (openStored(document), closeDialog()))}
+                onClick={() =>
+                  attempt(() => {
+                    openStored(document);
+                    closeDialog();
+                  })
+                }
               >
                 {document.thumbnail ? <img src={document.thumbnail} alt="" /> : <span className="blank" />}
                 <strong>{document.title}</strong>

@@ -1,11 +1,11 @@
 import { TriangleAlert } from "lucide-react";
 import { useMemo, useState } from "react";
-import { catalogue } from "../../nodes/catalogue.ts";
 import { filesOf } from "../../runtime/graph/files.ts";
 import { forStudents } from "../../runtime/lab/rules.ts";
 import { messageOf } from "../../runtime/node.ts";
 import { formatBytes } from "../../runtime/numbers.ts";
 import { fragmentOf } from "../../runtime/share/link.ts";
+import { catalogue } from "../catalogue.ts";
 import { askToExport } from "../engine/sync.ts";
 import { useEditor } from "../state/editor.ts";
 import { CopyField } from "../ui/CopyField.tsx";
@@ -28,7 +28,7 @@ export function ShareDialog() {
     }
   }, [graph]);
   const downloadBundle = async () => {
-    const blob = await askToExport((session) => session.exportBundle(graph, contents));
+    const blob = await askToExport((session) => session.exports.bundle(graph, contents));
     if (blob) download(`${fileStem(graph.title)}.kwire`, blob);
   };
   const option = (name: keyof typeof contents, label: string) => (

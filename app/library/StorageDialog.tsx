@@ -35,12 +35,12 @@ export function StorageDialog() {
   const [changes, setChanges] = useState(0);
   const [filter, setFilter] = useState(NO_FILTER);
   const preferences = usePreferences();
-  const storage = useAnswer(changes, () => ask((session) => session.storage()));
+  const storage = useAnswer(changes, () => ask((session) => session.storage.usage()));
   const files = useAnswer(changes, () => db.files.toArray());
   const persisted = useAnswer(0, async () => navigator.storage.persisted());
   const change = (work: () => Promise<unknown>) => attempt(work).then(() => setChanges((count) => count + 1));
   const free = (records: ResultRecord[]) =>
-    change(() => ask((session) => session.free(records.map(({ key }) => key))));
+    change(() => ask((session) => session.storage.free(records.map(({ key }) => key))));
 
   const all = storage?.records.toSorted((a, b) => b.created - a.created) ?? [];
   const found = all.filter((record) => matches(record, filter));
@@ -61,7 +61,7 @@ export function StorageDialog() {
         prefer({ [name]: Number(target.value) });
         const { memoryMegabytes, storeMegabytes } = usePreferences.getState();
         void change(() =>
-          ask((session) => session.setBudgets(memoryMegabytes * 2 ** 20, storeMegabytes * 2 ** 20)),
+          ask((session) => session.storage.setBudgets(memoryMegabytes * 2 ** 20, storeMegabytes * 2 ** 20)),
         );
       }}
     >

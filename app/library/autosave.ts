@@ -1,7 +1,7 @@
 import { create } from "zustand";
-import { catalogue } from "../../nodes/catalogue.ts";
 import type { Graph } from "../../runtime/graph/document.ts";
 import { parseGraph, printGraph } from "../../runtime/graph/file.ts";
+import { catalogue } from "../catalogue.ts";
 import { randomId } from "../engine/client.ts";
 import { lendResults } from "../engine/sync.ts";
 import { showDocument, useEditor } from "../state/editor.ts";
@@ -11,7 +11,7 @@ import { useUi } from "../state/ui.ts";
 import { db, type StoredDocument } from "./database.ts";
 import { type Draft, saveDraft } from "./documents.ts";
 import { downloadGraph } from "./downloads.ts";
-import { askToPersist, storageProblem, withRoom } from "./room.ts";
+import { askToPersist, storageProblem, withStorageSpace } from "./quota.ts";
 import { stash, unstash } from "./stash.ts";
 
 const SAVE_DELAY_MS = 250;
@@ -59,7 +59,7 @@ async function save(of: Sitting): Promise<void> {
   if (graph === of.saved || !of.id) return;
   const draft = draftOf(of);
   try {
-    const stored = await withRoom(() => saveDraft(draft, of.keepReplaced));
+    const stored = await withStorageSpace(() => saveDraft(draft, of.keepReplaced));
     unstash(draft);
     if (stored.id !== of.id)
       notify({
@@ -134,7 +134,8 @@ export function openGraph(graph: Graph, { stored, bundle, keep, address }: Origi
 
 /** A tab with nothing unsaved follows what another tab saves. Undo brings back what it had. */
 async function follow(id: string): Promise<void> {
-  const [of, stored] = [sitting, await db.documents.get(id)];
+  const of = sitting;
+  const stored = await db.documents.get(id);
   if (!stored || of !== sitting || of?.id !== id || of.latest !== of.saved || stored.revision <= of.revision)
     return;
   const graph = parseGraph(stored.text, catalogue);

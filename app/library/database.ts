@@ -31,13 +31,28 @@ export interface StoredFile {
   blob: Blob;
 }
 
+/** Says which content a large file's fingerprint stands for in this browser. */
+export interface LargeFile {
+  sha256: string;
+  checksum: string;
+}
+
+/** Where a file lies that is too large to be stored. */
+export interface StoredHandle {
+  sha256: string;
+  handle: FileSystemFileHandle;
+}
+
 export type Library = Dexie & {
   documents: Table<StoredDocument, string>;
   versions: Table<StoredVersion, number>;
   files: Table<StoredFile, string>;
+  largeFiles: Table<LargeFile, string>;
+  handles: Table<StoredHandle, string>;
 };
 
 export const db = new Dexie("kwire") as Library;
 
 // A released version stays here as it is. A change is a further version, with an upgrade().
 db.version(1).stores({ documents: "id, updated", versions: "++number, document", files: "sha256" });
+db.version(2).stores({ largeFiles: "sha256", handles: "sha256" });

@@ -33,6 +33,6 @@ export function downloadDocument(graph: Graph): void {
 
 /** In the format of the name's extension. */
 export async function downloadValue(what: Ref | Table, name: string): Promise<void> {
-  for (const file of (await askToExport((session) => session.exportValue(what, name))) ?? [])
+  for (const file of (await askToExport((session) => session.exports.value(what, name))) ?? [])
     download(file.name, file.blob);
 }

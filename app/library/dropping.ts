@@ -1,42 +1,20 @@
 // Works out what dropped files are, and where they should go.
-import { catalogue } from "../../nodes/catalogue.ts";
-import {
-  allNodes,
-  findNode,
-  FORMAT_VERSION,
-  type Graph,
-  type GraphNode,
-} from "../../runtime/graph/document.ts";
+import { isCellFile } from "../../runtime/cells/cell-file.ts";
+import { editorHints } from "../../runtime/graph/describe.ts";
+import { allNodes, findNode, type Graph, type GraphNode } from "../../runtime/graph/document.ts";
 import { addNodes, createNode, setParam } from "../../runtime/graph/edit.ts";
 import { fileParamOf, filesOf } from "../../runtime/graph/files.ts";
-import { formatBytes } from "../../runtime/numbers.ts";
 import type { FileRef } from "../../runtime/params.ts";
 import type { NamedBlob } from "../../workers/blob-file.ts";
 import { flowPoint } from "../canvas/viewport.ts";
-import { settled } from "../engine/statuses.ts";
+import { catalogue } from "../catalogue.ts";
+import { importCell } from "../code/cell-files.ts";
 import { ask, retry } from "../engine/sync.ts";
-import { currentGraph, edit, useEditor } from "../state/editor.ts";
-import { dismiss, type Notice, notify } from "../state/notices.ts";
-import { openGraph } from "./autosave.ts";
-import { keepFile } from "./files.ts";
-import { exampleGraph, openFile } from "./opening.ts";
-
-/** A larger file takes a noticeable time to hash, so its header is shown meanwhile. */
-const SLOW_BYTES = 64 * 2 ** 20;
-
-async function identifyAndKeep(files: NamedBlob[]): Promise<FileRef[]> {
-  const large = files.find(({ blob }) => blob.size > SLOW_BYTES);
-  const header = large && (await ask((session) => session.peek(large)));
-  const reading: Notice | undefined = large && {
-    level: "info",
-    lasting: true,
-    text: `Reading ${large.name} (${formatBytes(large.blob.size)})${header ? `: ${header}` : ""}.`,
-  };
-  if (reading) notify(reading);
-  const refs = await ask((session) => session.identify(files)).finally(() => reading && dismiss(reading));
-  refs.forEach((ref, i) => keepFile(ref, files[i].blob));
-  return refs;
-}
+import { currentGraph, edit } from "../state/editor.ts";
+import { notify } from "../state/notices.ts";
+import { openGraphForScan } from "./auto-graph.ts";
+import { identifyAndKeep, noteHandles } from "./identifying.ts";
+import { openFile } from "./opening.ts";
 
 export async function giveFiles(id: string, param: string, files: NamedBlob[]): Promise<void> {
   const refs = await identifyAndKeep(files);
@@ -60,47 +38,17 @@ function intoSets(files: NamedBlob[]): NamedBlob[][] {
   return [...sets.values()];
 }
 
-const TAKERS = { scan: ["load-raw"], trajectory: ["trajectory"], image: ["load-image", "load-maps"] };
-type Kind = keyof typeof TAKERS;
+/**
+ * For each kind of dropped file, the `reads` of the nodes that may take it, in order of preference. Complex images
+ * and maps look like k-space, so what seems a scan goes to whichever load node is still empty.
+ */
+const READERS = { scan: ["scan", "image", "maps"], trajectory: ["trajectory"], image: ["image", "maps"] };
+type Kind = keyof typeof READERS;
 
-const lacksFile = (node: GraphNode) => filesOf({ nodes: [node] }, catalogue).length === 0;
-
-/** Gridding shows an image at once. If the scan proves undersampled, a TGV reconstruction joins it. */
-async function addSolverIfNeeded(): Promise<void> {
-  const { opened, graph: started } = useEditor.getState();
-  if (!(await settled("density")) || !(await ask((session) => session.isUndersampled("traj", "density"))))
-    return;
-  if (useEditor.getState().opened !== opened || currentGraph().nodes.length !== started.nodes.length) return;
-  const solver = exampleGraph("tgv").nodes.filter(({ id }) =>
-    ["whiten", "maps", "sense", "result"].includes(id),
-  );
-  const places: Record<string, [number, number]> = {
-    whiten: [0, 430],
-    maps: [190, 430],
-    sense: [380, 430],
-    result: [570, 430],
-  };
-  edit((graph) =>
-    addNodes(graph, [
-      ...solver.map((node) => ({ ...node, position: places[node.id] })),
-      {
-        id: "show-tgv",
-        type: "display",
-        title: "TGV",
-        inputs: { value: "result.image" },
-        position: [760, 350],
-      },
-    ]),
-  );
-}
-
-function graphForScan(title: string): Graph {
-  const direct = exampleGraph("direct");
-  const nodes = direct.nodes.map((node): GraphNode => {
-    if (node.id === "result") return { ...node, id: "gridding" };
-    return node.id === "display" ? { ...node, title: "Gridding", inputs: { value: "gridding.image" } } : node;
-  });
-  return { version: FORMAT_VERSION, title, nodes };
+/** The nodes that read one of these kinds of content and have no file yet, in the order of the kinds. */
+function emptyReaders(nodes: GraphNode[], kinds: string[]): GraphNode[] {
+  const empty = nodes.filter((node) => filesOf({ nodes: [node] }, catalogue).length === 0);
+  return kinds.flatMap((kind) => empty.filter((node) => editorHints(node, catalogue).reads === kind));
 }
 
 function withImage(graph: Graph, refs: FileRef[], [x, y]: [number, number]): Graph {
@@ -112,18 +60,21 @@ function withImage(graph: Graph, refs: FileRef[], [x, y]: [number, number]): Gra
 }
 
 export async function receiveFiles(
-  files: NamedBlob[],
+  given: NamedBlob[],
   onto?: string,
   at?: { x: number; y: number },
 ): Promise<void> {
+  const cells = given.filter(({ name }) => isCellFile(name) && !name.includes("/"));
+  const files = given.filter((file) => !cells.includes(file));
   const sets = await Promise.all(
-    intoSets(files).map(async (set) => ({ set, kind: await ask((session) => session.classify(set)) })),
+    intoSets(files).map(async (set) => ({ set, kind: await ask((session) => session.files.classify(set)) })),
   );
   const document = sets.find(({ kind }) => kind === "graph");
   const target = onto === undefined || document ? undefined : findNode(currentGraph(), onto);
   const param = target && fileParamOf(target, catalogue);
   if (param && sets.length === 1) return giveFiles(target.id, param, files);
   if (document) await openFile(document.set[0]);
+  for (const file of cells) await importCell(file, cells.length === 1 ? target : undefined, at);
 
   const named = new Set(filesOf(currentGraph(), catalogue).map(({ sha256 }) => sha256));
   const fresh: { kind: Kind; refs: FileRef[] }[] = [];
@@ -136,19 +87,14 @@ export async function receiveFiles(
   }
   retry();
 
-  const waits = (type: string) =>
-    allNodes(currentGraph().nodes).some((node) => node.type === type && lacksFile(node));
   const scan = fresh.find(({ kind }) => kind === "scan");
-  const anew = scan && !waits("load-raw") && !waits("load-maps") && !waits("load-image");
-  if (anew) openGraph(graphForScan(scan.refs[0].name.split("/")[0].replace(/\.\w+$/, "")), { keep: true });
+  const anew = scan && emptyReaders(allNodes(currentGraph().nodes), READERS.scan).length === 0;
+  if (anew) openGraphForScan(scan.refs[0].name.split("/")[0].replace(/\.\w+$/, ""));
   for (const { kind, refs } of fresh) {
-    // Complex images and maps look like k-space, so they go to whichever load node is still empty.
-    const types = kind === "scan" ? [...TAKERS.scan, ...TAKERS.image] : TAKERS[kind];
-    const preferred = /map|sens|coil/i.test(refs[0].name) ? ["load-maps", ...types] : types;
-    const [taker] = preferred.flatMap((type) =>
-      currentGraph().nodes.filter((node) => node.type === type && lacksFile(node)),
-    );
-    if (taker) edit((graph) => setParam(graph, taker.id, "file", refs), "drop");
+    const kinds = /map|sens|coil/i.test(refs[0].name) ? ["maps", ...READERS[kind]] : READERS[kind];
+    const [reader] = emptyReaders(currentGraph().nodes, kinds);
+    const fileParam = reader && fileParamOf(reader, catalogue);
+    if (fileParam) edit((graph) => setParam(graph, reader.id, fileParam, refs), "drop");
     else if (kind === "image") edit((graph) => withImage(graph, refs, flowPoint(at)));
     else
       notify({
@@ -156,7 +102,6 @@ export async function receiveFiles(
         text: `No node is waiting for ${refs[0].name}. Drop it on the node that should read it.`,
       });
   }
-  if (anew) await addSolverIfNeeded().catch(() => {}); // The node that failed says why.
 }
 
 async function filesIn(entry: FileSystemEntry): Promise<NamedBlob[]> {
@@ -170,7 +115,8 @@ async function filesIn(entry: FileSystemEntry): Promise<NamedBlob[]> {
         ),
       },
     ];
-  const [reader, found] = [(entry as FileSystemDirectoryEntry).createReader(), [] as NamedBlob[]];
+  const reader = (entry as FileSystemDirectoryEntry).createReader();
+  const found = [] as NamedBlob[];
   for (
     let batch;
     (batch = await new Promise<FileSystemEntry[]>((resolve, reject) => reader.readEntries(resolve, reject)))
@@ -187,7 +133,8 @@ export const namedBlobs = (files: Iterable<File>): NamedBlob[] =>
 /** Folders too. Call it during the event: the items are gone afterwards. */
 export async function droppedFiles({ items, files }: DataTransfer): Promise<NamedBlob[]> {
   const entries = [...items].flatMap((item) => item.webkitGetAsEntry() ?? []);
-  return entries.some(({ isDirectory }) => isDirectory)
-    ? (await Promise.all(entries.map(filesIn))).flat()
-    : namedBlobs(files);
+  if (entries.some(({ isDirectory }) => isDirectory)) return (await Promise.all(entries.map(filesIn))).flat();
+  const list = [...files];
+  noteHandles(items, list);
+  return namedBlobs(list);
 }

@@ -1,11 +1,13 @@
 import { EXAMPLES, findExample } from "../../examples/index.ts";
-import { catalogue } from "../../nodes/catalogue.ts";
 import { emptyGraph, type Graph } from "../../runtime/graph/document.ts";
 import { loadGraph, parseGraph, printGraph } from "../../runtime/graph/file.ts";
 import { handedOut, isStudent } from "../../runtime/lab/rules.ts";
 import { graphInLink } from "../../runtime/share/link.ts";
 import type { NamedBlob } from "../../workers/blob-file.ts";
 import { withPositions } from "../canvas/layout.ts";
+import { catalogue } from "../catalogue.ts";
+import { allow } from "../code/consent.ts";
+import { sourcesIn } from "../code/standings.ts";
 import { ask } from "../engine/sync.ts";
 import { attempt } from "../state/notices.ts";
 import { usePreferences } from "../state/preferences.ts";
@@ -40,11 +42,12 @@ async function openOrResume(graph: Graph, origin?: Origin): Promise<void> {
   else openGraph(graph, origin);
 }
 
-export const openExample = async (name: string, keepAddress = false): Promise<void> =>
-  openOrResume(
-    exampleGraph(name, await findExample(name)),
-    keepAddress ? {} : { address: `?example=${name}` },
-  );
+export async function openExample(name: string, keepAddress = false): Promise<void> {
+  const graph = exampleGraph(name, await findExample(name));
+  // The code of an example is kwire's own.
+  for (const source of sourcesIn(graph)) allow(source);
+  await openOrResume(graph, keepAddress ? {} : { address: `?example=${name}` });
+}
 
 export const openEmpty = (): void => openGraph(emptyGraph(), { address: "?new" });
 
@@ -53,7 +56,7 @@ export function openStored({ id, revision, text, bundle }: StoredDocument): void
 }
 
 export async function openFile(file: NamedBlob): Promise<void> {
-  const { graph, files, hasResults } = await ask((session) => session.openDocument(file));
+  const { graph, files, hasResults } = await ask((session) => session.files.openDocument(file));
   for (const { ref, blob } of files) keepFile(ref, blob);
   openGraph(await withPositions(graph), {
     keep: true,

@@ -1,3 +1,5 @@
+import { editorHints } from "../../runtime/graph/describe.ts";
+import { catalogue } from "../catalogue.ts";
 import { shownSource, useStatuses } from "../engine/statuses.ts";
 import { ask } from "../engine/sync.ts";
 import { currentGraph } from "../state/editor.ts";
@@ -9,13 +11,16 @@ const QUIET_MS = 1000;
 
 /** The picture of the last display that has one. */
 async function saveThumbnail(): Promise<void> {
-  const [{ id }, graph] = [useSaving.getState(), currentGraph()];
-  for (const node of id ? graph.nodes.filter(({ type }) => type === "display").reverse() : []) {
-    const view = await ask((session) => session.view(shownSource(graph, node.id), { maxSize: 192 }));
+  const { id } = useSaving.getState();
+  const graph = currentGraph();
+  if (!id) return;
+  const displays = graph.nodes.filter((node) => editorHints(node, catalogue).figure);
+  for (const node of displays.reverse()) {
+    const view = await ask((session) => session.figures.view(shownSource(graph, node.id), { maxSize: 192 }));
     if (view?.kind !== "plane" || graph !== currentGraph()) continue;
-    return void (await db.documents.update(id!, {
-      thumbnail: paint(document.createElement("canvas"), view).toDataURL("image/jpeg", 0.8),
-    }));
+    const thumbnail = paint(document.createElement("canvas"), view).toDataURL("image/jpeg", 0.8);
+    await db.documents.update(id, { thumbnail });
+    return;
   }
 }
 

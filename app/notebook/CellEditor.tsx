@@ -1,6 +1,7 @@
-import { catalogue } from "../../nodes/catalogue.ts";
 import { describe, fullRef } from "../../runtime/graph/describe.ts";
 import type { Cell } from "../../runtime/graph/document.ts";
+import { isSymbolic } from "../../runtime/graph/wire-types.ts";
+import { catalogue } from "../catalogue.ts";
 import { ControlLookEditor, FigureLookEditor } from "../lab/Looks.tsx";
 import { TaskEditor } from "../lab/TaskEditor.tsx";
 import { endGesture, useEditor } from "../state/editor.ts";
@@ -23,12 +24,13 @@ function Choices({
     field === "figures" ? fullRef(graph, ref, catalogue) : ref,
   );
   const refs = graph.nodes.flatMap((node) => {
-    const { params = {}, inputs = {}, outputs = {} } = describe(node, catalogue) ?? {};
+    const { params = {}, inputs = {}, outputs = {}, editor } = describe(node, catalogue) ?? {};
+    if (editor?.markdown) return [];
     const names =
       field === "controls"
         ? [...Object.keys(params), ...(graph.lab ? [...Object.keys(inputs), "bypass"] : [])]
-        : Object.keys(outputs).filter((name) => outputs[name].types[0] !== "operator");
-    return node.type === "note" ? [] : names.map((name) => `${node.id}.${name}`);
+        : Object.keys(outputs).filter((name) => !isSymbolic(outputs[name].types[0]));
+    return names.map((name) => `${node.id}.${name}`);
   });
   const legend = `${field === "controls" ? "Parameters to offer" : "Outputs to show"}, in the order in which you tick them`;
   return (

@@ -1,7 +1,10 @@
 import { ArrowDown, ArrowUp, Check, EyeOff, Pencil, Plus, Printer, Trash2 } from "lucide-react";
 import { memo, useState } from "react";
+import { SOURCE } from "../../runtime/cells/declaration.ts";
+import { problemOf } from "../../runtime/engine/status.ts";
 import type { Cell } from "../../runtime/graph/document.ts";
 import { hiddenBy, tasksOf } from "../../runtime/lab/rules.ts";
+import { CELL_TEMPLATES } from "../code/palette.ts";
 import { useStatuses } from "../engine/statuses.ts";
 import { LabBar } from "../lab/LabBar.tsx";
 import { HandIn } from "../lab/HandIn.tsx";
@@ -15,7 +18,7 @@ import { Markdown } from "../ui/Markdown.tsx";
 import { Menu, type MenuItem } from "../ui/Menu.tsx";
 import { InStep } from "../viewer/Figure.tsx";
 import { CellEditor } from "./CellEditor.tsx";
-import { cellsOf, editCells } from "./cells.ts";
+import { addCode, cellsOf, editCells } from "./cells.ts";
 import { Control } from "./Control.tsx";
 import { NotebookFigure } from "./NotebookFigure.tsx";
 
@@ -55,14 +58,16 @@ const CellContent = memo(function CellContent({
 });
 
 /** The canvas is out of sight here, so what holds the graph up is said above the page. */
-function Problems({ waitingToo }: { waitingToo: boolean }) {
+function Problems({ waitingToo, controls }: { waitingToo: boolean; controls: string[] }) {
   const problems = useStatuses((statuses) =>
     JSON.stringify(
-      [...statuses].flatMap(([id, { state, message }]) =>
-        message && (waitingToo || state === "failed") && !/^(Waiting for|Bypassed)/.test(message)
-          ? [[state, `${id}: ${message}`]]
-          : [],
-      ),
+      [...statuses].flatMap(([id, status]) => {
+        // A cell whose code is on the page has its message under that.
+        const problem = !controls.includes(`${id}.${SOURCE}`) && problemOf(status);
+        return problem && (waitingToo || status.state === "failed")
+          ? [[status.state, `${id}: ${problem}`]]
+          : [];
+      }),
     ),
   );
   return (JSON.parse(problems) as string[][]).map(([state, text]) => (
@@ -78,7 +83,8 @@ export function Notebook() {
   const [editing, setEditing] = useState<number>();
   const role = useRole();
   const editable = !readOnly && role !== "student";
-  const [cells, hidden] = [cellsOf(graph), hiddenBy(graph)];
+  const cells = cellsOf(graph);
+  const hidden = hiddenBy(graph);
   function move(index: number, to: number): void {
     editCells((all) => all.with(index, all[to]).with(to, all[index]));
     setEditing(undefined);
@@ -86,9 +92,25 @@ export function Notebook() {
   const additionsAt = (index: number): MenuItem[] => [
     ...Object.entries(NEW_CELLS).map(([name, cell]) => ({
       label: `Add ${name}`,
-      run: () => (editCells((all) => all.toSpliced(index, 0, cell)), setEditing(index)),
+      run: () => {
+        editCells((all) => all.toSpliced(index, 0, cell));
+        setEditing(index);
+      },
     })),
-    { label: "Add task", run: () => (addTask(index), setEditing(index)) },
+    {
+      label: "Add code",
+      run: () => {
+        addCode(CELL_TEMPLATES[0], index);
+        setEditing(undefined);
+      },
+    },
+    {
+      label: "Add task",
+      run: () => {
+        addTask(index);
+        setEditing(index);
+      },
+    },
   ];
   return (
     <main className="notebook" tabIndex={0} aria-label="Notebook">
@@ -109,7 +131,7 @@ export function Notebook() {
           <IconButton className="unprinted" icon={Printer} label="Print" onClick={() => print()} />
         </header>
         {graph.description && <p className="lead">{graph.description}</p>}
-        <Problems waitingToo={!role} />
+        <Problems waitingToo={!role} controls={cells.flatMap(({ controls }) => controls ?? [])} />
         {cells.map((cell, index) =>
           hidden[index] ? (
             !hidden[index - 1] && (
@@ -146,7 +168,10 @@ export function Notebook() {
                   <IconButton
                     icon={Trash2}
                     label="Remove this block"
-                    onClick={() => (editCells((all) => all.toSpliced(index, 1)), setEditing(undefined))}
+                    onClick={() => {
+                      editCells((all) => all.toSpliced(index, 1));
+                      setEditing(undefined);
+                    }}
                   />
                 </div>
               )}

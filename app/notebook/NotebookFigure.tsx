@@ -1,10 +1,10 @@
 import { Maximize2 } from "lucide-react";
 import { useEffect } from "react";
-import { catalogue } from "../../nodes/catalogue.ts";
 import { describe, titleOf } from "../../runtime/graph/describe.ts";
 import { nodeOf, type Ref, splitRef } from "../../runtime/graph/document.ts";
 import type { FigureLook } from "../../runtime/lab/schema.ts";
 import { entry } from "../../runtime/node.ts";
+import { catalogue } from "../catalogue.ts";
 import { useView } from "../engine/useView.ts";
 import { watch } from "../engine/sync.ts";
 import { useEditor, useNode } from "../state/editor.ts";
@@ -37,7 +37,8 @@ function Captioned({ source, caption: usual, opens }: { source: Ref; caption: st
 
 /** A Compare node shows its two images, their difference and its scores, unless a lab gives the figure a look of its own. */
 export function NotebookFigure({ source: ref }: { source: Ref }) {
-  const [node, { source }] = [useNode(nodeOf(ref)), useShown(ref)];
+  const node = useNode(nodeOf(ref));
+  const { source } = useShown(ref);
   const [image, reference] = useCompared(source);
   const alone = useEditor(({ graph }) => Boolean(entry(graph.lab?.figures, ref)));
   const metrics = useView(image && `${nodeOf(source)}.metrics`, {});

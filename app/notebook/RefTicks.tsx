@@ -1,7 +1,7 @@
 import type { ComponentProps } from "react";
-import { catalogue } from "../../nodes/catalogue.ts";
 import { titleOf } from "../../runtime/graph/describe.ts";
 import { findNode, nodeOf } from "../../runtime/graph/document.ts";
+import { catalogue } from "../catalogue.ts";
 import { useEditor } from "../state/editor.ts";
 import { Ticks } from "../ui/Ticks.tsx";
 

@@ -1,6 +1,9 @@
 import { Component, type ReactNode, useEffect, useLayoutEffect } from "react";
 import { Canvas } from "../canvas/Canvas.tsx";
 import { Palette } from "../canvas/Palette.tsx";
+import { PinnedFigures } from "../canvas/PinnedFigures.tsx";
+import { CodePanel } from "../code/CodePanel.tsx";
+import { ConsentBanner } from "../code/ConsentBanner.tsx";
 import { Inspector } from "../inspector/Inspector.tsx";
 import { downloadGraph } from "../library/downloads.ts";
 import { FetchBanner } from "../library/FetchBanner.tsx";
@@ -35,14 +38,19 @@ function Workbench() {
     <main className="workbench">
       <h1 className="unseen">Graph editor</h1>
       {palette && <Palette />}
-      <Canvas />
+      <div className="canvas-column">
+        <Canvas />
+        <PinnedFigures />
+        <CodePanel />
+      </div>
       {inspector && <Inspector />}
     </main>
   );
 }
 
 export function App() {
-  const [view, readOnly] = [useUi((ui) => ui.view), useUi((ui) => ui.readOnly)];
+  const view = useUi((ui) => ui.view);
+  const readOnly = useUi((ui) => ui.readOnly);
   const theme = usePreferences((preferences) => preferences.theme);
   const title = useEditor(({ graph }) => graph.title);
   const opened = useEditor((editor) => editor.opened);
@@ -54,6 +62,7 @@ export function App() {
     <div className={`app${dragging ? " dragging" : ""}`}>
       {!readOnly && <TopBar />}
       <FetchBanner />
+      <ConsentBanner />
       <LastResort key={opened}>{view === "graph" ? <Workbench /> : <Notebook />}</LastResort>
       <LastResort>
         <Dialogs />

@@ -12,7 +12,8 @@ import {
   Sun,
   Undo2,
 } from "lucide-react";
-import { useStatuses } from "../engine/statuses.ts";
+import { runGraph } from "../code/running.ts";
+import { isComputing, useStatuses } from "../engine/statuses.ts";
 import { setRunning, useRunning } from "../engine/sync.ts";
 import { useSaving } from "../library/autosave.ts";
 import { downloadGraph } from "../library/downloads.ts";
@@ -38,23 +39,17 @@ function RunControls() {
   const mode = useRunning();
   const overall = useStatuses((statuses) => {
     const states = [...statuses.values()].map(({ state }) => state);
-    return states.some((state) => state === "running" || state === "stale")
+    return [...statuses.values()].some(isComputing)
       ? "Computing"
       : states.includes("failed")
         ? "Failed"
-        : states.includes("waiting")
+        : states.includes("waiting") || states.includes("stale")
           ? "Waiting"
           : "Up to date";
   });
   return (
     <span className="row tight">
-      <IconButton
-        icon={Play}
-        label="Run"
-        keys="R"
-        pressed={mode === "running"}
-        onClick={() => setRunning("running")}
-      />
+      <IconButton icon={Play} label="Run" keys="R" pressed={mode === "running"} onClick={runGraph} />
       <IconButton
         icon={Pause}
         label="Pause"

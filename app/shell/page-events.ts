@@ -10,7 +10,7 @@ import { shortcutFor } from "./shortcuts.ts";
 
 export const useDraggingFiles = create<boolean>(() => false);
 
-const TYPING = "textarea, input:not([type=range], [type=checkbox]), [role=menu]";
+const TYPING = "textarea, input:not([type=range], [type=checkbox]), [role=menu], .cm-editor";
 
 function isForUs({ target }: Event): boolean {
   const { dialog, readOnly } = useUi.getState();
@@ -52,10 +52,8 @@ function onDrag(event: DragEvent): void {
     true,
   );
   if (event.type !== "drop") return;
-  const [files, onto] = [
-    droppedFiles(event.dataTransfer),
-    (event.target as Element).closest?.<HTMLElement>("[data-node]")?.dataset.node,
-  ];
+  const files = droppedFiles(event.dataTransfer);
+  const onto = (event.target as Element).closest?.<HTMLElement>("[data-node]")?.dataset.node;
   void attempt(async () => receiveFiles(await files, onto, { x: event.clientX, y: event.clientY }));
 }
 

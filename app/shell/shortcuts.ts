@@ -5,10 +5,14 @@ import {
   duplicateSelection,
   foldSelection,
   toggleBypass,
+  toggleCollapsed,
+  togglePinned,
   unfoldSelection,
 } from "../canvas/actions.ts";
+import { expand } from "../canvas/expanding.ts";
 import { shownOutput } from "../canvas/NodeCard.tsx";
 import { canvas, fitView, LARGE_GRAPH, screenPoint } from "../canvas/viewport.ts";
+import { runGraph } from "../code/running.ts";
 import { UNKNOWN, useStatuses } from "../engine/statuses.ts";
 import { setRunning, useRunning } from "../engine/sync.ts";
 import { downloadGraph } from "../library/downloads.ts";
@@ -63,8 +67,11 @@ export const ON_CANVAS: Record<string, Shortcut[]> = {
     { keys: ["V"], does: "Open it in the viewer", run: withNode(view) },
     { keys: ["F2"], does: "Rename", run: withNode(({ id }) => useUi.setState({ renaming: id })) },
     { keys: ["B"], does: "Bypass", run: toggleBypass },
+    { keys: ["C"], does: "Collapse to the title, or show the whole card", run: toggleCollapsed },
+    { keys: ["Shift+P"], does: "Pin its figure below the graph", run: togglePinned },
     { keys: ["G"], does: "Fold into a group", run: foldSelection },
     { keys: ["Shift+G"], does: "Unfold a group", run: unfoldSelection },
+    { keys: ["X"], does: "Expand a preset into its parts", run: withNode(expand) },
     { keys: ["Ctrl+D"], does: "Duplicate", run: duplicateSelection },
     { keys: ["Ctrl+C", "Ctrl+X", "Ctrl+V"], does: "Copy, cut and paste, also between tabs" },
     { keys: ["Delete", "Backspace"], does: "Delete", run: deleteSelection },
@@ -101,7 +108,8 @@ export const EVERYWHERE: Record<string, Shortcut[]> = {
       does: "Graph or notebook",
       run: () => useUi.setState(({ view }) => ({ view: view === "graph" ? "notebook" : "graph" })),
     },
-    { keys: ["R"], does: "Run, and try again what failed", run: () => setRunning("running") },
+    { keys: ["R"], does: "Run, and try again what failed", run: runGraph },
+    { keys: ["Shift+Enter"], does: "In a code cell, run it" },
     {
       keys: ["P"],
       does: "Pause, or go on",
@@ -123,7 +131,8 @@ export function shortcutFor({
   altKey,
 }: KeyboardEvent): Shortcut | undefined {
   const letter = /^[a-z]$/i.test(key);
-  const pressed = `${ctrlKey || metaKey ? "Ctrl+" : ""}${altKey ? "Alt+" : ""}${shiftKey && letter ? "Shift+" : ""}${letter ? key.toUpperCase() : key}`;
+  const modifiers = [(ctrlKey || metaKey) && "Ctrl", altKey && "Alt", shiftKey && letter && "Shift"];
+  const pressed = [...modifiers.filter(Boolean), letter ? key.toUpperCase() : key].join("+");
   const available = Object.values({
     ...EVERYWHERE,
     ...(useUi.getState().view === "graph" && ON_CANVAS),

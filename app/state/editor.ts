@@ -1,9 +1,9 @@
 // The open document, its history and the selection.
 import { create } from "zustand";
-import { catalogue } from "../../nodes/catalogue.ts";
 import { emptyGraph, findNode, type Graph, type GraphNode } from "../../runtime/graph/document.ts";
 import { asStudentEdit, isStudent } from "../../runtime/lab/rules.ts";
 import { messageOf } from "../../runtime/node.ts";
+import { catalogue } from "../catalogue.ts";
 import { notify } from "./notices.ts";
 import { useUi } from "./ui.ts";
 

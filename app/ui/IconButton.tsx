@@ -1,5 +1,5 @@
 import type { LucideIcon } from "lucide-react";
-import type { ComponentProps } from "react";
+import { type ComponentProps, memo } from "react";
 
 interface Props extends ComponentProps<"button"> {
   icon: LucideIcon;
@@ -8,7 +8,14 @@ interface Props extends ComponentProps<"button"> {
   pressed?: boolean;
 }
 
-export function IconButton({ icon: Icon, label, keys, pressed, className = "", ...rest }: Props) {
+export const IconButton = memo(function IconButton({
+  icon: Icon,
+  label,
+  keys,
+  pressed,
+  className = "",
+  ...rest
+}: Props) {
   return (
     <button
       type="button"
@@ -21,4 +28,4 @@ export function IconButton({ icon: Icon, label, keys, pressed, className = "", .
       <Icon />
     </button>
   );
-}
+});

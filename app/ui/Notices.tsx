@@ -13,7 +13,14 @@ export function Notices() {
         >
           <span className="grow">{notice.text}</span>
           {notice.action && (
-            <button onClick={() => (notice.action!.run(), dismiss(notice))}>{notice.action.label}</button>
+            <button
+              onClick={() => {
+                notice.action?.run();
+                dismiss(notice);
+              }}
+            >
+              {notice.action.label}
+            </button>
           )}
           <IconButton icon={X} label="Dismiss" onClick={() => dismiss(notice)} />
         </div>

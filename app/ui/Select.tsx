@@ -6,7 +6,7 @@ interface Props<T extends string> extends Omit<ComponentProps<"select">, "value"
   onChange(value: NoInfer<T>): void;
   /** What to show for the option "". */
   none?: string;
-  label?(option: T): string;
+  label?(option: NoInfer<T>): string;
 }
 
 export function Select<T extends string>({ value, options, onChange, none, label, ...rest }: Props<T>) {

@@ -1,6 +1,6 @@
-import "katex/dist/katex.min.css";
 import mathPlugin from "@vscode/markdown-it-katex";
 import MarkdownIt from "markdown-it";
+import { TEX_OPTIONS } from "./render-tex.ts";
 
 // The plugin is CommonJS, and bundlers differ on where that leaves its default export.
 const math = ((mathPlugin as { default?: unknown }).default ?? mathPlugin) as (
@@ -9,9 +9,7 @@ const math = ((mathPlugin as { default?: unknown }).default ?? mathPlugin) as (
 ) => void;
 
 // Text may come from anybody: HTML stays text, and a picture would be a request that the user has not agreed to.
-const parser = new MarkdownIt({ html: false, linkify: true })
-  .disable("image")
-  .use(math, { throwOnError: false, trust: false, maxSize: 20, strict: "ignore" });
+const parser = new MarkdownIt({ html: false, linkify: true }).disable("image").use(math, { ...TEX_OPTIONS });
 
 parser.validateLink = (url) => /^(https?:|mailto:)/i.test(url.trim());
 parser.renderer.rules.link_open = (tokens, i, options, _env, renderer) => {

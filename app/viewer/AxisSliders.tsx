@@ -1,6 +1,7 @@
 import { Pause, Play } from "lucide-react";
 import { useEffect, useEffectEvent, useState } from "react";
 import type { AxisView } from "../../workers/views/types.ts";
+import { showFirst } from "../engine/sync.ts";
 import { IconButton } from "../ui/IconButton.tsx";
 
 const FRAME_MS = 100;
@@ -15,9 +16,13 @@ interface Props {
 export function AxisSliders({ axes, at, onChange }: Props) {
   const [playing, setPlaying] = useState<string>();
   const indexOf = ({ name, size, index }: AxisView) => Math.min(size - 1, at[name] ?? index);
+  function turnTo({ name }: AxisView, index: number): void {
+    showFirst({ [name]: index });
+    onChange({ ...at, [name]: index });
+  }
   const advance = useEffectEvent(() => {
     const axis = axes.find(({ name }) => name === playing);
-    if (axis) onChange({ ...at, [axis.name]: (indexOf(axis) + 1) % axis.size });
+    if (axis) turnTo(axis, (indexOf(axis) + 1) % axis.size);
   });
   useEffect(() => {
     const timer = playing && setInterval(advance, FRAME_MS);
@@ -38,7 +43,7 @@ export function AxisSliders({ axes, at, onChange }: Props) {
           aria-label={axis.name}
           max={axis.size - 1}
           value={indexOf(axis)}
-          onChange={({ target }) => onChange({ ...at, [axis.name]: target.valueAsNumber })}
+          onChange={({ target }) => turnTo(axis, target.valueAsNumber)}
         />
         <span>{axis.label ?? `${axis.name} ${axis.index}`}</span>
       </div>

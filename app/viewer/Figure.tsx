@@ -4,7 +4,7 @@ import { nodeOf, type Ref } from "../../runtime/graph/document.ts";
 import type { FigureLook } from "../../runtime/lab/schema.ts";
 import { formatNumber } from "../../runtime/numbers.ts";
 import type { PlaneView } from "../../workers/views/types.ts";
-import { outputOf, useStatuses } from "../engine/statuses.ts";
+import { isComputing, outputOf, useStatuses } from "../engine/statuses.ts";
 import { useView } from "../engine/useView.ts";
 import { AxisSliders } from "./AxisSliders.tsx";
 import { type ColourMap, colourMapFor, colourStops } from "./colours.ts";
@@ -36,7 +36,10 @@ function ColourScale({ plane: { window, part, unit }, map }: { plane: PlaneView;
   );
 }
 
-/** A live square picture of any output, for a display node, the inspector and the notebook. A lab's has a `look`. That, or a unit, brings a colour scale. */
+/**
+ * A live square picture of any output, for a display node, the inspector and the notebook. A lab's figure has a
+ * `look`. That, or a unit, brings a colour scale.
+ */
 export const Figure = memo(function Figure({ source: ref, look }: { source: Ref; look?: FigureLook }) {
   const { source, ...shown } = useShown(ref);
   const part = PARTS.find((name) => name === look?.part) ?? shown.part;
@@ -48,11 +51,17 @@ export const Figure = memo(function Figure({ source: ref, look }: { source: Ref;
     () => (given?.kind === "plane" && look?.window ? { ...given, window: look.window } : given),
     [given, look],
   );
+  // A slice that has yet to be computed leaves the last one on show.
+  const behind =
+    given?.kind === "plane" &&
+    given.axes.some(({ name, size, index }) => Math.min(size - 1, at[name] ?? index) !== index);
   const final = useStatuses((statuses) => {
     const output = outputOf(statuses, source);
+    if (given?.finalPartOf) return Boolean(output?.inParts) && output?.key === given.finalPartOf && !behind;
     return Boolean(output?.final) && output?.revision === given?.revision;
   });
-  const state = useStatuses((statuses) => statuses.get(nodeOf(source))?.state);
+  const computing = useStatuses((statuses) => isComputing(statuses.get(nodeOf(source))));
+  const held = useStatuses((statuses) => Boolean(statuses.get(nodeOf(source))?.waitCause));
   const brush = useBrush(source);
   const label = `Picture of ${source}`;
   return (
@@ -69,12 +78,8 @@ export const Figure = memo(function Figure({ source: ref, look }: { source: Ref;
         ) : (
           view && <Picture view={view} label={label} look={look} />
         )}
-        {!view && (
-          <span className="quiet">
-            {state === "running" || state === "stale" ? "Computing…" : "Nothing to show yet"}
-          </span>
-        )}
-        {view && !final && <small className="corner">updating</small>}
+        {!view && <span className="quiet">{computing ? "Computing…" : "Nothing to show yet"}</span>}
+        {view && !final && <small className="corner">{held ? "stale" : "updating"}</small>}
       </div>
       {view?.kind === "plane" && (look || view.unit) && (
         <ColourScale plane={view} map={colourMapFor(view, colours)} />

@@ -80,7 +80,8 @@ export function ImageViewer({ source: ref, overview }: { source: Ref; overview: 
   const { panels, metrics } = usePanels(source, layout, { part: look.part, at }, tiled);
   const linked = layout === "pair" || layout === "wipe";
   const lead = (linked ? panels[1] : panels[0])?.plane ?? overview;
-  const [window, map] = [chosenWindow ?? lead.window, colourMapFor(lead, look.colours)];
+  const window = chosenWindow ?? lead.window;
+  const map = colourMapFor(lead, look.colours);
 
   function changeLook(change: Partial<Look>): void {
     if (change.part) setWindow(undefined);

@@ -81,7 +81,8 @@ export function Pane({ plane, label, controls, gain = 1, wipe, cross, onHover, o
     controls.onCamera(zoomed(camera, Math.exp(-event.deltaY / (event.deltaMode ? 15 : 400)), shareOf(event)));
   });
   useEffect(() => {
-    const [element, listener] = [ref.current!, (event: WheelEvent) => onWheel(event)];
+    const element = ref.current!;
+    const listener = (event: WheelEvent) => onWheel(event);
     element.addEventListener("wheel", listener, { passive: false });
     return () => element.removeEventListener("wheel", listener);
   }, []);
@@ -95,7 +96,8 @@ export function Pane({ plane, label, controls, gain = 1, wipe, cross, onHover, o
   }
 
   function onPointerMove(event: PointerEvent): void {
-    const [spot, start] = [spotOf(event), drag.current];
+    const spot = spotOf(event);
+    const start = drag.current;
     onHover(shareOf(event).every((share) => share >= 0 && share < 1) ? spot : undefined);
     if (!start) return;
     const moved = [event.clientX - start.x, event.clientY - start.y];
@@ -108,10 +110,8 @@ export function Pane({ plane, label, controls, gain = 1, wipe, cross, onHover, o
     else if (start.tool === "window") {
       // As in radiology viewers: sideways widens the window, downwards raises its level.
       const [low, high] = start.window;
-      const [level, half] = [
-        (low + high) / 2 + ((high - low) * moved[1]) / WINDOW_DRAG_PIXELS,
-        ((high - low) / 2) * Math.exp(moved[0] / WINDOW_DRAG_PIXELS),
-      ];
+      const level = (low + high) / 2 + ((high - low) * moved[1]) / WINDOW_DRAG_PIXELS;
+      const half = ((high - low) / 2) * Math.exp(moved[0] / WINDOW_DRAG_PIXELS);
       controls.onWindow([level - half, level + half]);
     } else controls.onMark({ shape: start.tool, from: start.spot, to: spot });
   }
@@ -132,7 +132,8 @@ export function Pane({ plane, label, controls, gain = 1, wipe, cross, onHover, o
         : [window[0] / gain, window[1] / gain];
   const perMm = extent[0] / (plane.width * plane.pixel[0]);
   const bar = plane.metric && width > 0 ? roundLength(size[0] / 5 / perMm) : 0;
-  const [[x1, y1], [x2, y2]] = [toPane(mark?.from ?? [0, 0]), toPane(mark?.to ?? [0, 0])];
+  const [x1, y1] = toPane(mark?.from ?? [0, 0]);
+  const [x2, y2] = toPane(mark?.to ?? [0, 0]);
   const box = {
     x: Math.min(x1, x2),
     y: Math.min(y1, y2),

@@ -2,6 +2,7 @@ import type { FigureLook } from "../../runtime/lab/schema.ts";
 import { formatNumber } from "../../runtime/numbers.ts";
 import type { Table, View } from "../../workers/views/types.ts";
 import { Chart } from "./Chart.tsx";
+import { DataTable } from "./DataTable.tsx";
 
 const isPlottable = ({ columns }: Table) =>
   columns.length > 1 &&
@@ -20,7 +21,7 @@ export function Facts({ table }: { table: Table }) {
   );
 }
 
-/** Whatever is not a plane: a plot, one row of a table, or a number. */
+/** Whatever is not a plane: a plot, a table, or a number. */
 export function Picture({
   view,
   label,
@@ -36,8 +37,11 @@ export function Picture({
         {formatNumber(view.value, look && 3)}
       </output>
     );
+  if (view.kind === "table" && !view.plot && !isPlottable(view) && view.columns[0]?.values.length > 1)
+    return <DataTable table={view} label={label} />;
   if (
     view.kind === "table" &&
+    !view.plot &&
     (!isPlottable(view) || (view.columns[0].values.length < 2 && view.columns[0].name !== "iteration"))
   )
     return <Facts table={view} />;

@@ -51,7 +51,8 @@ export function SidePanel({ plane, window: [low, high], mark, onWindow }: Props)
       })),
     };
   }, [plane, mark]);
-  const [level, width] = [(low + high) / 2, high - low];
+  const level = (low + high) / 2;
+  const width = high - low;
   function set(nextLevel: number, nextWidth: number): void {
     if (nextWidth <= 0) throw new Error("The window must be wider than zero.");
     onWindow([nextLevel - nextWidth / 2, nextLevel + nextWidth / 2]);

@@ -1,8 +1,8 @@
 import { useEffect, useState } from "react";
-import { catalogue } from "../../nodes/catalogue.ts";
 import { titleOf } from "../../runtime/graph/describe.ts";
 import { nodeOf, type Ref } from "../../runtime/graph/document.ts";
-import { useStatus } from "../engine/statuses.ts";
+import { catalogue } from "../catalogue.ts";
+import { isComputing, useStatus } from "../engine/statuses.ts";
 import { watch } from "../engine/sync.ts";
 import { useView } from "../engine/useView.ts";
 import { useNode } from "../state/editor.ts";
@@ -18,7 +18,8 @@ const PROJECTIONS = ["kx-ky", "kx-kz", "ky-kz"];
 
 export function ViewerDialog({ source: ref }: { source: Ref }) {
   const { source } = useShown(ref);
-  const [node, status] = [useNode(nodeOf(ref)), useStatus(nodeOf(source))];
+  const node = useNode(nodeOf(ref));
+  const status = useStatus(nodeOf(source));
   const [projection, setProjection] = useState<string>();
   const view = useView(source, {
     maxSize: 64,
@@ -29,10 +30,7 @@ export function ViewerDialog({ source: ref }: { source: Ref }) {
     <Dialog title={node ? titleOf(node, catalogue) : ref} size="full">
       {!view && (
         <p className="empty">
-          {status.message ??
-            (status.state === "running" || status.state === "stale"
-              ? "Computing…"
-              : "This output has no picture.")}
+          {status.message ?? (isComputing(status) ? "Computing…" : "This output has no picture.")}
         </p>
       )}
       {view?.kind === "plane" && <ImageViewer source={ref} overview={view} />}

@@ -13,6 +13,7 @@ import {
 } from "lucide-react";
 import type { ReactNode } from "react";
 import { COLOUR_MAPS, PARTS } from "../../nodes/view/display.ts";
+import { nameOfChoice } from "../ui/choice-names.ts";
 import { IconButton } from "../ui/IconButton.tsx";
 import { Select } from "../ui/Select.tsx";
 import { type Controls, type Tool, WHOLE, zoomed } from "./Pane.tsx";
@@ -55,11 +56,18 @@ export function ViewerToolbar({
   return (
     <div className="row wrap viewer-tools">
       <label>
-        Part <Select value={look.part} options={["auto", ...PARTS]} onChange={(part) => onLook({ part })} />
+        Part{" "}
+        <Select
+          label={nameOfChoice}
+          value={look.part}
+          options={["auto", ...PARTS]}
+          onChange={(part) => onLook({ part })}
+        />
       </label>
       <label>
         Colours{" "}
         <Select
+          label={nameOfChoice}
           value={look.colours}
           options={["auto", ...COLOUR_MAPS]}
           onChange={(colours) => onLook({ colours })}

@@ -3,6 +3,8 @@ import * as Plot from "@observablehq/plot";
 import type { FigureLook } from "../../runtime/lab/schema.ts";
 import { formatNumber } from "../../runtime/numbers.ts";
 import type { CurvesView, Range, Table } from "../../workers/views/types.ts";
+import { declaredPlot } from "./declared-plot.ts";
+import { hasObjective, objectiveCurves } from "./objective.ts";
 
 export type ChartData =
   CurvesView | Table | { kind: "histogram"; counts: number[]; range: Range; window: Range };
@@ -26,7 +28,8 @@ function curves(
 ): Plot.PlotOptions {
   const line = Plot.line(x, { x, y, z: curve, stroke: INK, strokeWidth: reach ? 0.7 : 1.3 });
   if (!reach) return { x: axis(labels[0], ticks), y: axis(labels[1], ticks), marks: [line] };
-  const [side, domain] = [Math.min(width, height), [-reach, reach]];
+  const side = Math.min(width, height);
+  const domain = [-reach, reach];
   return {
     width: side,
     height: side,
@@ -46,6 +49,10 @@ const spansDecades = (values: number[]) =>
   values.every((value) => value > 0) &&
   values.reduce((a, b) => Math.max(a, b), 0) > 30 * values.reduce((a, b) => Math.min(a, b), Infinity);
 
+/** A logarithmic axis labels only its powers of ten. */
+const decades = (value: number) =>
+  Math.abs(Math.log10(value) - Math.round(Math.log10(value))) < 1e-9 ? tickFormat(value) : "";
+
 const CURVE_INKS = [INK, "#d9822b", "#8a63d2"];
 const LIMIT_INK = "#d1453b";
 
@@ -54,7 +61,8 @@ function namedCurves(x: number[], y: number[], names: string[]): Plot.Markish[] 
   const all = [...new Set(names)];
   const keyed = all.filter((name) => !name.endsWith("limit"));
   return all.flatMap((name) => {
-    const [rows, place] = [[...names.keys()].filter((row) => names[row] === name), keyed.indexOf(name)];
+    const rows = [...names.keys()].filter((row) => names[row] === name);
+    const place = keyed.indexOf(name);
     const stroke = place < 0 ? LIMIT_INK : CURVE_INKS[place % CURVE_INKS.length];
     const dx = -keyed.slice(place + 1).reduce((sum, later) => sum + 7 * (later.length + 1), 0);
     const at = { x: (row: number) => x[row], y: (row: number) => y[row] };
@@ -72,6 +80,72 @@ function namedCurves(x: number[], y: number[], names: string[]): Plot.Markish[] 
         : Plot.text([name], { frameAnchor: "top-right", dx, dy: -16, fill: stroke, fontWeight: 600 }),
     ];
   });
+}
+
+const TERM_INKS = [...CURVE_INKS, "#3d9a50", LIMIT_INK, "#c4559b", "#8a6a4a"];
+
+/** Places the names of a key from left to right, in as many rows as the width asks for. Lengths are in pixels. */
+function keyPlaces(names: string[], width: number, fontSize: number): { dx: number; row: number }[] {
+  let dx = 0;
+  let row = 0;
+  return names.map((name) => {
+    const length = 0.58 * fontSize * name.length;
+    if (dx > 0 && dx + length > width) {
+      dx = 0;
+      row++;
+    }
+    const place = { dx, row };
+    dx += length + fontSize;
+    return place;
+  });
+}
+
+/** The objective and each of its terms against the iteration, with a key above them. */
+function objectivePlot(data: Table, width: number, ticks: number): Plot.PlotOptions {
+  const lines = objectiveCurves(data);
+  const count = lines[0].values.length;
+  const positive = lines.flatMap(({ values }) => values.filter((value) => value > 0));
+  const log = spansDecades(positive);
+  const fontSize = ticks > 4 ? 12 : 10;
+  const rowHeight = fontSize + 3;
+  // The key starts above the labels of the ticks, so that it has nearly the whole width.
+  const indent = 3.6 * fontSize;
+  const places = keyPlaces(
+    lines.map(({ name }) => name),
+    width - 2 * fontSize,
+    fontSize,
+  );
+  const rows = places[places.length - 1].row + 1;
+  const marks = lines.flatMap(({ name, values }, i) => {
+    const ink = i === 0 ? "currentColor" : TERM_INKS[(i - 1) % TERM_INKS.length];
+    const at = {
+      x: (_: number, row: number) => row + 1,
+      y: (value: number) => (log && value <= 0 ? NaN : value),
+    };
+    const { dx, row } = places[i];
+    return [
+      Plot.line(values, { ...at, stroke: ink, strokeWidth: i === 0 ? 2.2 : 1.3 }),
+      count === 1 ? Plot.dot(values, { ...at, r: 2, fill: ink }) : undefined,
+      Plot.text([name], {
+        frameAnchor: "top-left",
+        dx: dx - indent,
+        dy: (row - rows) * rowHeight - 3,
+        fill: ink,
+        fontWeight: 600,
+      }),
+    ];
+  });
+  return {
+    marginTop: rows * rowHeight + 9,
+    x: { ...axis("iteration", Math.min(ticks, Math.max(1, count - 1))), inset: 5 },
+    y: {
+      ...axis("", ticks),
+      label: null,
+      inset: 5,
+      ...(log ? { type: "log", tickFormat: decades } : { zero: true }),
+    },
+    marks,
+  };
 }
 
 /** A scanner's clock counts from midnight, which would make all the ticks read alike, and seconds take less room. */
@@ -94,9 +168,6 @@ function table({ columns: given }: Table, ticks: number): Plot.PlotOptions {
   const frames = deviation ? [] : columns.slice(2);
   const z = x.map((_, row) => frames.map(({ values }) => values[row]).join());
   const scale = (i: number, log: boolean): Plot.ScaleOptions => {
-    // A logarithmic axis labels only its powers of ten.
-    const decades = (value: number) =>
-      Math.abs(Math.log10(value) - Math.round(Math.log10(value))) < 1e-9 ? tickFormat(value) : "";
     // Counts have no ticks between them.
     const steps = i === 0 && x.every(Number.isInteger) ? new Set(x).size - 1 : 0;
     return {
@@ -140,16 +211,18 @@ function histogram({
   };
 }
 
+function plotOf(data: ChartData, width: number, height: number, ticks: number): Plot.PlotOptions {
+  if (data.kind === "curves") return curves(data, width, height, ticks);
+  if (data.kind === "histogram") return histogram(data);
+  if (data.plot) return declaredPlot(data, INK, ticks);
+  return hasObjective(data) ? objectivePlot(data, width, ticks) : table(data, ticks);
+}
+
 export function drawChart(data: ChartData, width: number, height: number, look?: FigureLook): SVGSVGElement {
   // Values are read off a lab's plots, but not off its trajectories.
   const roomy = look && !("reach" in data && data.reach) ? 240 : 350;
   const ticks = Math.min(width, height) > roomy ? 8 : 4;
-  const options =
-    data.kind === "curves"
-      ? curves(data, width, height, ticks)
-      : data.kind === "table"
-        ? table(data, ticks)
-        : histogram(data);
+  const options = plotOf(data, width, height, ticks);
   const style = { fontSize: ticks > 4 ? "12px" : "10px", fontFamily: "inherit", background: "none" };
   const chart = Plot.plot({
     width,

@@ -29,11 +29,13 @@ export interface Panel {
 
 /** Planes side by side, each under its label, with a scale bar, and one colour bar for them all. */
 export function planeFigure(panels: Panel[], window: Range, map: ColourMap): SVGElement {
-  const [margin, top] = [12, 32];
+  const margin = 12;
+  const top = 32;
   let x = margin;
   const parts = panels.flatMap(({ plane, label, window: own }) => {
     const width = Math.round(SIDE * Math.min(2, aspectOf(plane)));
-    const [left, height] = [x, width / aspectOf(plane)];
+    const left = x;
+    const height = width / aspectOf(plane);
     x += width + margin;
     const href = paint(document.createElement("canvas"), plane, own, map).toDataURL();
     const mm = roundLength((plane.width * plane.pixel[0]) / 5);
@@ -90,11 +92,12 @@ export async function exportFigure(figure: SVGElement, stem: string, format: "sv
   if (format === "svg") return download(`${stem}.svg`, new Blob([svg], { type: "image/svg+xml" }));
   const image = Object.assign(new Image(), { src: `data:image/svg+xml,${encodeURIComponent(svg)}` });
   await image.decode();
-  const [width, height] = [image.width * PNG_SCALE, image.height * PNG_SCALE];
+  const width = image.width * PNG_SCALE;
+  const height = image.height * PNG_SCALE;
   const context = new OffscreenCanvas(width, height).getContext("2d")!;
   context.drawImage(image, 0, 0, width, height);
   const png = await askToExport((session) =>
-    session.exportPicture(context.getImageData(0, 0, width, height)),
+    session.exports.picture(context.getImageData(0, 0, width, height)),
   );
   if (png) download(`${stem}.png`, png);
 }

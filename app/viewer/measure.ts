@@ -32,7 +32,8 @@ export const valueLabel = ({ part, unit, complex }: PlaneView): string =>
 
 /** The pixels that a line crosses, one for each step along its longer extent. */
 export function profileAlong(plane: PlaneView, mark: Mark): CurvesView {
-  const [from, to] = [cellOf(plane, mark.from), cellOf(plane, mark.to)];
+  const from = cellOf(plane, mark.from);
+  const to = cellOf(plane, mark.to);
   const steps = Math.max(1, Math.abs(to[0] - from[0]), Math.abs(to[1] - from[1]));
   const shares = Float32Array.from({ length: steps + 1 }, (_, i) => i / steps);
   const length = lengthOf(plane, { ...mark, from, to });
@@ -53,7 +54,11 @@ export function regionStatistics(plane: PlaneView, { shape, from, to }: Mark): R
     Math.min(from[axis], to[axis]),
     Math.max(from[axis], to[axis]),
   ]);
-  let [count, mean, squares, min, max] = [0, 0, 0, Infinity, -Infinity];
+  let count = 0;
+  let mean = 0;
+  let squares = 0;
+  let min = Infinity;
+  let max = -Infinity;
   for (let y = Math.max(0, Math.round(top)); y < Math.min(plane.height, Math.round(bottom)); y++) {
     for (let x = Math.max(0, Math.round(left)); x < Math.min(plane.width, Math.round(right)); x++) {
       if (

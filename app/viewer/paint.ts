@@ -10,7 +10,9 @@ export function paint(
 ): HTMLCanvasElement {
   const { width, height, values } = plane;
   if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-  const [image, table, scale] = [new ImageData(width, height), colourTable(map), 256 / (high - low)];
+  const image = new ImageData(width, height);
+  const table = colourTable(map);
+  const scale = 256 / (high - low);
   const pixels = new Uint32Array(image.data.buffer);
   for (let i = 0; i < values.length; i++) {
     const level = (values[i] - low) * scale;

@@ -1,10 +1,10 @@
 import { type PointerEvent, useRef } from "react";
-import { catalogue } from "../../nodes/catalogue.ts";
-import { BRUSH_GAINS } from "../../nodes/teaching/paint.ts";
-import { paramValue } from "../../runtime/graph/describe.ts";
+import { BRUSH_GAINS } from "../../nodes/teaching/brushes.ts";
+import { describe, editorHints, paramValue } from "../../runtime/graph/describe.ts";
 import { findNode, nodeOf, type Ref } from "../../runtime/graph/document.ts";
 import { setParam } from "../../runtime/graph/edit.ts";
 import { isLocked } from "../../runtime/lab/rules.ts";
+import { catalogue } from "../catalogue.ts";
 import { edit, endGesture, useEditor } from "../state/editor.ts";
 
 type Point = [x: number, y: number];
@@ -13,7 +13,8 @@ type Point = [x: number, y: number];
 export function useBrush(source: Ref) {
   const id = nodeOf(source);
   const paints = useEditor(
-    ({ graph }) => findNode(graph, id)?.type === "paint" && !isLocked(graph, `${id}.strokes`),
+    ({ graph }) =>
+      Boolean(editorHints(findNode(graph, id), catalogue).paintable) && !isLocked(graph, `${id}.strokes`),
   );
   const last = useRef<Point>(undefined);
 
@@ -25,11 +26,12 @@ export function useBrush(source: Ref) {
     ];
     const from = last.current ?? to;
     edit((graph) => {
-      const setting = (name: string) => paramValue(findNode(graph, id)!, catalogue.get("paint")!, name);
-      const [radius, gain] = [
-        setting("radius") as number,
-        BRUSH_GAINS[setting("brush") as keyof typeof BRUSH_GAINS],
-      ];
+      const node = findNode(graph, id);
+      const description = node && describe(node, catalogue);
+      if (!description) return graph;
+      const setting = (name: string) => paramValue(node, description, name);
+      const radius = setting("radius") as number;
+      const gain = BRUSH_GAINS[setting("brush") as keyof typeof BRUSH_GAINS];
       const count = last.current
         ? Math.floor(Math.hypot(to[0] - from[0], to[1] - from[1]) / Math.max(1, radius / 2))
         : 1;
@@ -52,8 +54,9 @@ export function useBrush(source: Ref) {
       last.current = undefined;
       stroke(event);
     },
-    onPointerMove: (event: PointerEvent<HTMLCanvasElement>) =>
-      void (event.currentTarget.hasPointerCapture(event.pointerId) && stroke(event)),
+    onPointerMove(event: PointerEvent<HTMLCanvasElement>) {
+      if (event.currentTarget.hasPointerCapture(event.pointerId)) stroke(event);
+    },
     onPointerUp: endGesture,
   };
 }

@@ -1,7 +1,9 @@
 // The planes that the viewer shows in each of its layouts.
 import { useShallow } from "zustand/react/shallow";
+import { editorHints } from "../../runtime/graph/describe.ts";
 import { findNode, nodeOf, type Ref } from "../../runtime/graph/document.ts";
 import type { PlaneView, Table, View, ViewRequest } from "../../workers/views/types.ts";
+import { catalogue } from "../catalogue.ts";
 import { shownSource } from "../engine/statuses.ts";
 import { useView } from "../engine/useView.ts";
 import { useEditor } from "../state/editor.ts";
@@ -18,9 +20,13 @@ export interface Shown {
 export function useCompared(source: Ref): [Ref, Ref] | [] {
   return useEditor(
     useShallow(({ graph }) => {
-      const { type, inputs } = findNode(graph, nodeOf(source)) ?? {};
+      const node = findNode(graph, nodeOf(source));
+      const inputs = node?.inputs;
       const compares =
-        type === "compare" && source.endsWith(".difference") && inputs?.image && inputs.reference;
+        editorHints(node, catalogue).comparison &&
+        source.endsWith(".difference") &&
+        inputs?.image &&
+        inputs.reference;
       return compares ? [shownSource(graph, inputs.image), shownSource(graph, inputs.reference)] : [];
     }),
   );
@@ -39,6 +45,7 @@ export function usePanels(
   const first = useView(pair ? image : source, {
     ...request,
     project,
+    across: three ? ["x", "y"] : undefined,
     montage: layout === "montage" ? tiled : undefined,
   });
   // A real reference beside a complex image is shown in the image's part.

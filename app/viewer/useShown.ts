@@ -1,8 +1,8 @@
 import { useShallow } from "zustand/react/shallow";
-import { catalogue } from "../../nodes/catalogue.ts";
-import { paramValue } from "../../runtime/graph/describe.ts";
+import { describe, paramValue } from "../../runtime/graph/describe.ts";
 import { findNode, nodeOf, type Ref } from "../../runtime/graph/document.ts";
 import type { Part } from "../../workers/views/types.ts";
+import { catalogue } from "../catalogue.ts";
 import { shownSource } from "../engine/statuses.ts";
 import { useEditor } from "../state/editor.ts";
 import type { ColourMap } from "./colours.ts";
@@ -17,12 +17,12 @@ export function useShown(ref: Ref): Look & { source: Ref; display?: string } {
   return useEditor(
     useShallow(({ graph }) => {
       const node = findNode(graph, nodeOf(ref));
-      const display = node?.type === "display" ? node : undefined;
-      const setting = (name: string) =>
-        display ? paramValue(display, catalogue.get("display")!, name) : "auto";
+      const description = node && describe(node, catalogue);
+      const isDisplay = node && description?.editor?.figure;
+      const setting = (name: string) => (isDisplay ? paramValue(node, description, name) : "auto");
       return {
         source: shownSource(graph, ref),
-        display: display?.id,
+        display: isDisplay ? node.id : undefined,
         part: setting("part") as Look["part"],
         colours: setting("colours") as Look["colours"],
       };

@@ -31,9 +31,8 @@ export class Columns {
 
   refusal(heading: string): string {
     const known = [...this.byHeading.keys()];
-    const [first, last] = [heading.split(".")[0], heading.split(/[. _]/).at(-1)!].map((word) =>
-      word.toLowerCase(),
-    );
+    const [first] = heading.toLowerCase().split(".");
+    const last = heading.toLowerCase().split(/[. _]/).at(-1);
     const near = [
       known.filter((other) => other.toLowerCase().endsWith(`.${last}`) && last !== "file"),
       known.filter((other) => other.toLowerCase().startsWith(`${first}.`)),
@@ -42,7 +41,10 @@ export class Columns {
       ...known.filter((other) => !other.includes(".") && other !== "job"),
       "NODE.PARAM",
     ];
-    return `the graph has nothing called "${heading}". Head the column ${choices.join(" or ")}, or put # before its heading to have it ignored.`;
+    return (
+      `the graph has nothing called "${heading}". Head the column ${choices.join(" or ")}, ` +
+      "or put # before its heading to have it ignored."
+    );
   }
 }
 

@@ -3,14 +3,16 @@ import { once } from "node:events";
 import { dirname, join } from "node:path";
 import { catalogue } from "../../nodes/catalogue.ts";
 import type { Engine } from "../../runtime/engine/engine.ts";
+import { progressText } from "../../runtime/engine/progress-text.ts";
 import type { Graph } from "../../runtime/graph/document.ts";
 import { filesOf } from "../../runtime/graph/files.ts";
 import { messageOf } from "../../runtime/node.ts";
 import { fileAt } from "../../workers/disk-files.ts";
 import { createHost, type Host, startThreads } from "../../workers/node-host.ts";
-import { wishesOf } from "../arguments.ts";
+import { missingArguments } from "../arguments.ts";
+import { choose, completed } from "../auto.ts";
 import { isFile, openGraph } from "../open-graph.ts";
-import { filesFor } from "../save.ts";
+import { filesFor, writeGraph } from "../save.ts";
 import { UsageError } from "../terminal.ts";
 import { outputPath, ownPath } from "./folders.ts";
 import { graphFor, type JobRecord, keyOf } from "./job.ts";
@@ -18,7 +20,8 @@ import { folded } from "./names.ts";
 import { bareGraph, writeOutput } from "./provenance.ts";
 import type { Job, Outcome, Plan } from "./types.ts";
 
-export type News = { progress: string } | { record: JobRecord };
+/** What a job's process sends to the batch that started it. */
+export type JobMessage = { progress: string } | { record: JobRecord };
 
 /** The files that the graph itself names were downloaded by the batch, or come with the graph's file. */
 async function provideOwnFiles(plan: Plan, graph: Graph, host: Host): Promise<void> {
@@ -36,7 +39,7 @@ function faultsOf(engine: Engine): string[] {
   const failed = [...statuses].flatMap(([id, { state, message }]) =>
     state === "failed" ? `${id}: ${message}` : [],
   );
-  return [...failed, ...wishesOf(statuses)];
+  return [...failed, ...missingArguments(statuses)];
 }
 
 async function readMetrics(plan: Plan, engine: Engine, warnings: string[]): Promise<Outcome["metrics"]> {
@@ -44,7 +47,7 @@ async function readMetrics(plan: Plan, engine: Engine, warnings: string[]): Prom
   for (const ref of plan.metrics) {
     try {
       const value = await engine.value(ref);
-      if (typeof value !== "number") throw new Error("It is no number.");
+      if (typeof value !== "number") throw new Error("It is not a number.");
       metrics[ref] = Number.isFinite(value) ? value : String(value);
     } catch (error) {
       const fault = `${ref} has no value: ${messageOf(error)}`;
@@ -81,18 +84,23 @@ async function compute(plan: Plan, job: Job, onProgress: (text: string) => void)
   const host = await createHost({
     byContent: true,
     cacheFolder: plan.cache,
+    code: plan.code,
     onFault: (text) => warnings.push(text),
     onChange() {
       const [id, status] = [...engine.statuses()].findLast(([, { state }]) => state === "running") ?? [];
       if (id)
-        onProgress(`${id}${status?.progress ? ` ${status.progress.done}/${status.progress.total}` : ""}`);
+        onProgress(
+          `${id}${status?.progress ? ` ${progressText(status.progress).replace("running ", "")}` : ""}`,
+        );
     },
   });
   const { engine, files, cache } = host;
   cache.storeBudget = plan.cacheBytes ?? cache.storeBudget;
   const hashed = {};
-  const graph = await graphFor(plan, job, (path) => files.add(path, hashed));
+  let graph = await graphFor(plan, job, (path) => files.add(path, hashed));
   await provideOwnFiles(plan, graph, host);
+  const choice = plan.auto && (await choose(graph, engine));
+  if (plan.auto && choice) graph = await completed(graph, choice, plan.auto);
 
   const outputs = plan.saves.map(({ ref }) => ref);
   await engine.update(graph, { outputs });
@@ -100,11 +108,12 @@ async function compute(plan: Plan, job: Job, onProgress: (text: string) => void)
   await engine.update(graph, { outputs: [...outputs, ...plan.metrics] });
   const metrics = await readMetrics(plan, engine, warnings);
   await saveOutputs(plan, job, engine, bareGraph(graph));
+  if (plan.graphFile) await writeGraph(outputPath(plan, job, plan.graphFile), graph);
   await engine.flush();
   for (const [id, { messages }] of engine.statuses())
     for (const { level, text } of messages) if (level === "warning") warnings.push(`${id}: ${text}`);
   const keys = Object.fromEntries(plan.metrics.map((ref) => [ref, keyOf(engine, ref)]));
-  return { outcome: { state: "done", metrics, warnings }, keys, hashed };
+  return { outcome: { state: "done", metrics, warnings }, keys, hashed, choice };
 }
 
 export async function computeForParent(): Promise<void> {
@@ -112,12 +121,14 @@ export async function computeForParent(): Promise<void> {
   // Also when the batch itself is killed: no job goes on unwatched.
   process.on("disconnect", () => process.exit());
   const [{ plan, job }] = await once(process, "message");
-  const tell = (news: News, then = () => {}) => process.send!(news, then);
-  let last = "";
-  const record = await compute(
-    plan,
-    job,
-    (progress) => progress !== last && tell({ progress: (last = progress) }),
-  ).catch((error): JobRecord => ({ outcome: { state: "failed", message: messageOf(error) } }));
-  tell({ record }, () => process.exit());
+  const send = (message: JobMessage, then = () => {}) => process.send?.(message, then);
+  let lastProgress = "";
+  function onProgress(progress: string): void {
+    if (progress !== lastProgress) send({ progress });
+    lastProgress = progress;
+  }
+  const record = await compute(plan, job, onProgress).catch((error): JobRecord => ({
+    outcome: { state: "failed", message: messageOf(error) },
+  }));
+  send({ record }, () => process.exit());
 }

@@ -43,14 +43,19 @@ export async function findJobs(
   let inputs: Input[] = [];
   for (const text of texts) {
     const { id, name, value: path } = await parseInput(graph, text);
-    inputs.push({ target: `${id}.${name}`, path });
-    if (isShared(inputs.at(-1)!)) await asUsage(`--input ${text}`, () => filesAt(path));
+    const input = { target: `${id}.${name}`, path };
+    inputs.push(input);
+    if (isShared(input)) await asUsage(`--input ${text}`, () => filesAt(path));
   }
   let target = scanTargetOf(graph);
 
   if (scans.some(isList)) {
     if (scans.length > 1) throw new UsageError("Give one CSV file, or scans, and not both.");
-    const jobs = await asUsage(scans[0], () => (filesAt(scans[0]), listedJobs(scans[0], graph, target)));
+    const jobs = await asUsage(scans[0], () => {
+      // This throws the usual message if there is no such file.
+      filesAt(scans[0]);
+      return listedJobs(scans[0], graph, target);
+    });
     return jobs.map((job) => withInputs(job, inputs));
   }
 

@@ -1,5 +1,6 @@
 import { relative } from "node:path";
 import { createHost } from "../../workers/node-host.ts";
+import { codePolicy } from "../code.ts";
 import { say, showProgress, UsageError } from "../terminal.ts";
 import { writeRecord } from "./job.ts";
 import { planBatch } from "./plan.ts";
@@ -40,7 +41,7 @@ function splitOperands(operands: string[], { slurm, wait, atOnce }: BatchOptions
 
 export async function batch(name: string, operands: string[], options: BatchOptions): Promise<void> {
   const { scans, resources } = splitOperands(operands, options);
-  const host = await createHost({ byContent: true });
+  const host = await createHost({ byContent: true, code: await codePolicy(options) });
   const { plan, jobs } = await planBatch(name, scans, options, host);
   const outcomes = options.slurm
     ? await onSlurm(plan, jobs, host, { ...options, resources })

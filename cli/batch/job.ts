@@ -1,10 +1,13 @@
 // A job's graph, and the record of how its last attempt ended.
+import { existsSync } from "node:fs";
 import { rm } from "node:fs/promises";
+import type { Choice } from "../../nodes/auto/choose.ts";
 import type { Engine } from "../../runtime/engine/engine.ts";
 import type { Graph, Ref } from "../../runtime/graph/document.ts";
 import type { FileRef } from "../../runtime/params.ts";
 import type { Host } from "../../workers/node-host.ts";
 import { applyInputs, applySetting } from "../arguments.ts";
+import { completed } from "../auto.ts";
 import { outputPath, ownPath, readJson, writeJson } from "./folders.ts";
 import { faultOf } from "./provenance.ts";
 import type { Job, Outcome, Plan } from "./types.ts";
@@ -15,6 +18,8 @@ export interface JobRecord {
   keys?: Record<Ref, string>;
   /** The inputs' hashes by their stamps, so that a resumed study is not read again. */
   hashed?: Record<string, string>;
+  /** The steps that were chosen for its scan. */
+  choice?: Choice;
 }
 
 const recordPath = (plan: Plan, { name }: Job) => ownPath(plan, "jobs", `${name}.json`);
@@ -50,7 +55,11 @@ export function keyOf(engine: Engine, ref: Ref): string {
 
 /** Why a job that was done has to be done again, if it has. */
 async function staleness(plan: Plan, job: Job, record: JobRecord, { engine, files }: Host) {
-  await engine.update(await graphFor(plan, job, (path) => files.add(path, record.hashed)), { outputs: [] });
+  const given = await graphFor(plan, job, (path) => files.add(path, record.hashed));
+  const graph = plan.auto && record.choice ? await completed(given, record.choice, plan.auto) : given;
+  await engine.update(graph, { outputs: [] });
+  if (plan.graphFile && !existsSync(outputPath(plan, job, plan.graphFile)))
+    return "Its graph has not been written.";
   for (const { ref, file } of plan.saves) {
     const fault = await faultOf(outputPath(plan, job, file), keyOf(engine, ref));
     if (fault) return fault;

@@ -8,8 +8,10 @@ import type { Graph } from "../../runtime/graph/document.ts";
 import { defaultSaves, numberOutputs } from "../../runtime/graph/ends.ts";
 import { filesOf } from "../../runtime/graph/files.ts";
 import type { Host } from "../../workers/node-host.ts";
-import { applySetting, cacheFolder, parseSave, wishesOf } from "../arguments.ts";
-import { fetchMissing, isFile, openGraph } from "../open-graph.ts";
+import { cacheFolder, missingArguments, parseSave } from "../arguments.ts";
+import { splitSettings } from "../auto.ts";
+import { withSettings } from "../code.ts";
+import { fetchMissing, isAuto, isFile, openGraph } from "../open-graph.ts";
 import { asUsage, UsageError } from "../terminal.ts";
 import { findJobs } from "./find-jobs.ts";
 import { isWithin, jobFolder, outputPath, ownPath } from "./folders.ts";
@@ -17,15 +19,20 @@ import { graphFor } from "./job.ts";
 import { folded } from "./names.ts";
 import type { BatchOptions, Job, Plan } from "./types.ts";
 
+function fileInJobFolder(argument: string, path: string): string {
+  const file = normalize(path);
+  if (isAbsolute(file) || file.split(sep)[0] === "..")
+    throw new UsageError(
+      `${argument}: outputs stay in their job's folder. Name a file, and the place with --out.`,
+    );
+  return file;
+}
+
 async function savesOf(graph: Graph, texts: string[]): Promise<Plan["saves"]> {
   const saves: Plan["saves"] = [];
   for (const text of texts) {
     const { ref } = await parseSave(graph, text);
-    const file = normalize(text.slice(text.indexOf("=") + 1));
-    if (isAbsolute(file) || file.split(sep)[0] === "..")
-      throw new UsageError(
-        `--save ${text}: outputs stay in their job's folder. Name a file, and the place with --out.`,
-      );
+    const file = fileInJobFolder(`--save ${text}`, text.slice(text.indexOf("=") + 1));
     if (saves.some((other) => folded(other.file) === folded(file)))
       throw new UsageError(`--save ${text}: another output has that name. Give each its own.`);
     saves.push({ ref, file });
@@ -70,7 +77,7 @@ async function checkReady(plan: Plan, jobs: Job[], { engine, files }: Host): Pro
   const faults = [...engine.statuses()].flatMap(([id, { state, message }]) =>
     state === "failed" ? `${id}: ${message}` : [],
   );
-  faults.push(...wishesOf(engine.statuses()));
+  faults.push(...missingArguments(engine.statuses()));
   if (faults.length > 0) throw new UsageError(faults.join("\n"));
   for (const ref of outputs)
     await asUsage(ref, () => engine.wire(ref).step.files.map((file) => files.open(file)));
@@ -80,12 +87,15 @@ export async function planBatch(name: string, scans: string[], options: BatchOpt
   const out = resolve(options.out);
   if (isFile(out)) throw new UsageError(`--out ${options.out}: that is a file. Name a folder.`);
   let graph = await openGraph(name, host, { trustResults: false });
-  for (const setting of options.set ?? []) graph = await applySetting(graph, setting);
+  const { now, later } = splitSettings(options.set ?? [], isAuto(name));
+  graph = await withSettings(graph, now, host.cells);
   if (options.fetch) graph = await fetchForJobs(graph, out, host);
   const cache = cacheFolder(options.cache);
   const plan: Plan = {
     graph,
     source: isFile(name) ? resolve(name) : undefined,
+    auto: isAuto(name) ? later : undefined,
+    graphFile: options.saveGraph && fileInJobFolder(`--save-graph ${options.saveGraph}`, options.saveGraph),
     out,
     saves: await savesOf(graph, options.save ?? defaultSaves(graph, catalogue)),
     metrics: options.metric?.map((ref) => metricOf(graph, ref)) ?? numberOutputs(graph, catalogue),
@@ -93,6 +103,7 @@ export async function planBatch(name: string, scans: string[], options: BatchOpt
     cache: cache && resolve(cache),
     cacheBytes: options.cacheSize && options.cacheSize * 2 ** 20,
     threads: options.threads,
+    code: host.cells.policy,
   };
   const jobs = await findJobs(plan, scans, options.input ?? []);
   for (const job of jobs) checkPlaces(plan, job);

@@ -6,11 +6,11 @@ import { basename, dirname, join } from "node:path";
 import { catalogue } from "../../nodes/catalogue.ts";
 import { version } from "../../package.json";
 import { lineageOf } from "../../runtime/engine/lineage.ts";
-import { mapValues } from "../../runtime/engine/planner.ts";
 import type { Wire } from "../../runtime/engine/step.ts";
 import type { Graph } from "../../runtime/graph/document.ts";
 import { mapFiles } from "../../runtime/graph/files.ts";
 import type { FileRef } from "../../runtime/params.ts";
+import { mapValues } from "../../runtime/records.ts";
 import { type SavedFiles, writeBeside } from "../save.ts";
 import { provenancePath, readJson, writeJson } from "./folders.ts";
 
@@ -66,7 +66,7 @@ export async function writeOutput(output: string, saved: SavedFiles, { step, por
     steps: lineageOf(step).map((ancestor) => ({
       ...ancestor,
       params: mapValues(ancestor.params, (value, name) =>
-        catalogue.get(ancestor.type)!.params[name].kind === "files"
+        catalogue.get(ancestor.type)!.params[name]?.kind === "files"
           ? (value as FileRef[]).map(unnamed)
           : value,
       ),

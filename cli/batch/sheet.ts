@@ -34,7 +34,8 @@ function textAt(path: string): string {
     const line = text.slice(0, text.indexOf("\ufffd")).split("\n").length;
     // Excel's plain CSV. Under another code page the scan is not found, so no job gets a wrong one.
     say(
-      `warning: line ${line} of ${file.name} is not UTF-8, and was read as Windows-1252. If letters come out wrong, save it as "CSV UTF-8".`,
+      `warning: line ${line} of ${file.name} is not UTF-8, and was read as Windows-1252. ` +
+        'If letters come out wrong, save it as "CSV UTF-8".',
     );
     return decodeText(Buffer.from(new TextDecoder("windows-1252").decode(bytes)));
   }

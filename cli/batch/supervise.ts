@@ -4,7 +4,7 @@ import { readdir, rm } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { isPartial } from "../../runtime/atomic-write.ts";
-import type { News } from "./compute.ts";
+import type { JobMessage } from "./compute.ts";
 import { jobFolder } from "./folders.ts";
 import { type JobRecord, writeRecord } from "./job.ts";
 import type { Job, Outcome, Plan } from "./types.ts";
@@ -23,11 +23,13 @@ function inOwnProcess(plan: Plan, job: Job, onProgress: (text: string) => void):
   return new Promise((resolve) => {
     const child = fork(PROGRAM, ["batch-job"], { stdio: ["ignore", "ignore", "pipe", "ipc"] });
     const fail = (message: string) => resolve({ outcome: { state: "failed", message } });
-    let [record, stderr] = [undefined as JobRecord | undefined, ""];
+    let record: JobRecord | undefined;
+    let stderr = "";
     child.stderr?.on("data", (text) => (stderr = (stderr + text).slice(-16_000)));
-    child.on("message", (news: News) =>
-      "record" in news ? (record = news.record) : onProgress(news.progress),
-    );
+    child.on("message", (message: JobMessage) => {
+      if ("record" in message) record = message.record;
+      else onProgress(message.progress);
+    });
     child.on("error", ({ message }) => fail(`Its process could not be started: ${message}`));
     child.on("close", (code, signal) =>
       record ? resolve(record) : fail(causeOfDeath(signal ?? `status ${code}`, stderr)),

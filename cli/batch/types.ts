@@ -1,4 +1,5 @@
 import type { Graph, Ref } from "../../runtime/graph/document.ts";
+import type { CodePolicy } from "../../workers/cells/node-cells.ts";
 import type { RunOptions } from "../run.ts";
 
 export interface BatchOptions extends RunOptions {
@@ -26,6 +27,10 @@ export interface Plan {
   graph: Graph;
   /** The graph's file, which may hold or lie beside files that the graph names. */
   source?: string;
+  /** Set if each job's steps are chosen for its scan. It holds the settings for those steps. */
+  auto?: string[];
+  /** The name of the file in each job's folder that its graph is written to. */
+  graphFile?: string;
   out: string;
   /** Each `file` is inside the job's folder, and may hold {name}. */
   saves: { ref: Ref; file: string }[];
@@ -35,6 +40,8 @@ export interface Plan {
   cache?: string;
   cacheBytes?: number;
   threads?: number;
+  /** Which cells may run, with the source of each plugin, so that no job needs its file. */
+  code?: CodePolicy;
 }
 
 /** How a job stands: a row of the table. */

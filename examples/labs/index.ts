@@ -10,6 +10,8 @@ import sense from "./sense.kwire.json";
 import sparsity from "./sparsity.kwire.json";
 import t1Mapping from "./t1-mapping.kwire.json";
 import tvAndTgv from "./tv-and-tgv.kwire.json";
+import writeCg from "./write-cg.kwire.json";
+import writeGridding from "./write-gridding.kwire.json";
 
 /** In the course's order. */
 export const LABS: ReadonlyMap<string, { title: string; description: string }> = new Map(
@@ -26,5 +28,7 @@ export const LABS: ReadonlyMap<string, { title: string; description: string }> =
     artefacts,
     gating,
     "t1-mapping": t1Mapping,
+    "write-gridding": writeGridding,
+    "write-cg": writeCg,
   }),
 );

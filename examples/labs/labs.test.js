@@ -27,7 +27,7 @@ function withChange(graph, task, [ref, value]) {
 
 /** What `kwire check` says of each file: its score, the tasks that it fails, and any further notes. */
 function marks(...args) {
-  const { status, stdout } = kwire("check", ...args);
+  const { status, stdout } = kwire("check", "--allow-code", ...args);
   const files = stdout
     .trim()
     .split(/\n(?! )/)

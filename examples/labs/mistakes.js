@@ -1,5 +1,30 @@
 // Plausible ways to get a task wrong: an answer, or a change to the solution. Wrong choices need no listing.
+import { readFileSync } from "node:fs";
+
+/** The change that turns one passage of a cell's solution into another. */
+function miswritten(lab, id, right, wrong) {
+  const { nodes } = JSON.parse(readFileSync(new URL(`${lab}.solved.kwire.json`, import.meta.url), "utf8"));
+  return { [`${id}.source`]: nodes.find((node) => node.id === id).params.source.replace(right, wrong) };
+}
+
+const TRIANGLE = "(1 - Math.abs(u - column)) * (1 - Math.abs(v - row))";
+const NEAREST = "Number(column === Math.round(u) && row === Math.round(v))";
+
 export const MISTAKES = {
+  "write-gridding": [
+    ["weights", miswritten("write-gridding", "weigh", "Math.PI", "2 * Math.PI")],
+    ["weights", miswritten("write-gridding", "weigh", "step / 4", "0")],
+    ["spread", miswritten("write-gridding", "spread", TRIANGLE, NEAREST)],
+    ["spread", miswritten("write-gridding", "spread", TRIANGLE, "0.25")],
+    ["spread", miswritten("write-gridding", "spread", TRIANGLE, "Math.abs((u - column) * (v - row))")],
+    ["shading", miswritten("write-gridding", "result", " ** 2", "")],
+  ],
+  "write-cg": [
+    ["step", miswritten("write-cg", "descent", "dot(r, r) / dot(r, q)", "dot(r, q) / dot(q, q)")],
+    ["step", miswritten("write-cg", "descent", "dot(r, r) / dot(r, q)", "0.01")],
+    ["cg", miswritten("write-cg", "result", "dot(r, r) / before", "0")],
+    ["cg", miswritten("write-cg", "result", "dot(r, r) / before", "before / dot(r, r)")],
+  ],
   "k-space": [
     ["match", { "wave.ky": 4 }],
     ["match", { "wave.kx": 4, "wave.ky": -3 }],

@@ -48,7 +48,8 @@ function fieldOf(
 ): Float32Array {
   const voxels = product(matrix);
   const gain = (extent(magnitudes(echoes[0]))[1] || 1) ** -2;
-  const [field, certainty] = [new Float32Array(voxels), new Float32Array(voxels)];
+  const field = new Float32Array(voxels);
+  const certainty = new Float32Array(voxels);
   let power: Float32Array | undefined;
   // The closest echo comes first and cannot wrap within ±1/(2Δt); each later one refines what is known.
   for (let echo = 1; echo < echoes.length; echo++) {
@@ -57,9 +58,11 @@ function fieldOf(
     power ??= magnitudes(cross);
     const faint = FAINT * extent(power)[1];
     const kept = cross.map((value, i) => (power![i >> 1] > faint ? value : 0));
-    const [near, far] = [blurred(kept, matrix, smoothing), blurred(kept, matrix, Math.max(...matrix) / 12)];
+    const near = blurred(kept, matrix, smoothing);
+    const far = blurred(kept, matrix, Math.max(...matrix) / 12);
     for (let i = 0; i < voxels; i++) {
-      const [re, im] = [near[2 * i] + 1e-3 * far[2 * i], near[2 * i + 1] + 1e-3 * far[2 * i + 1]];
+      const re = near[2 * i] + 1e-3 * far[2 * i];
+      const im = near[2 * i + 1] + 1e-3 * far[2 * i + 1];
       const turns = (Math.atan2(im, re) - span * field[i]) / (2 * Math.PI);
       const weight = Math.hypot(re, im) * span * span;
       certainty[i] += weight;

@@ -10,10 +10,14 @@ const WINDOW = 7;
  * averaged where the window fits, plane by plane.
  */
 export function ssim(a: Float32Array, b: Float32Array, width: number, height: number, range: number): number {
-  const [wide, high] = [Math.min(WINDOW, width), Math.min(WINDOW, height)];
-  const [n, c1, c2] = [wide * high, (0.01 * range) ** 2, (0.03 * range) ** 2];
+  const wide = Math.min(WINDOW, width);
+  const high = Math.min(WINDOW, height);
+  const n = wide * high;
+  const c1 = (0.01 * range) ** 2;
+  const c2 = (0.03 * range) ** 2;
   const columns = new Float64Array(4 * width);
-  let [total, windows] = [0, 0];
+  let total = 0;
+  let windows = 0;
   for (let row = 0; row < a.length / width; row++) {
     if ((row % height) + high > height) continue;
     columns.fill(0);
@@ -26,17 +30,18 @@ export function ssim(a: Float32Array, b: Float32Array, width: number, height: nu
       }
     }
     for (let x = 0; x + wide <= width; x++, windows++) {
-      let [u, v, squares, cross] = [0, 0, 0, 0];
+      let u = 0;
+      let v = 0;
+      let squares = 0;
+      let cross = 0;
       for (let i = 4 * x; i < 4 * (x + wide); i += 4) {
         u += columns[i] / n;
         v += columns[i + 1] / n;
         squares += columns[i + 2];
         cross += columns[i + 3];
       }
-      const [variances, covariance] = [
-        (squares - n * (u * u + v * v)) / Math.max(1, n - 1),
-        (cross - n * u * v) / Math.max(1, n - 1),
-      ];
+      const variances = (squares - n * (u * u + v * v)) / Math.max(1, n - 1);
+      const covariance = (cross - n * u * v) / Math.max(1, n - 1);
       total += ((2 * u * v + c1) * (2 * covariance + c2)) / ((u * u + v * v + c1) * (variances + c2));
     }
   }
@@ -55,13 +60,14 @@ export interface Comparison {
 const intensities = ({ complex, data }: NdArray) => (complex ? magnitudes(data) : data);
 
 /** Complex images count by their magnitudes. With `fitScale` the image is first scaled to fit the reference best. */
-export function compare(image: Image, reference: Image, fitScale: boolean): Comparison {
+export function compare(image: Image, reference: Image, fitScale = false): Comparison {
   if ([...image.axes, ...reference.axes].some((axis) => sizeOf(image, axis) !== sizeOf(reference, axis))) {
     throw new Error(
       `The image has ${describeShape(image)}, and the reference ${describeShape(reference)}. Select, crop or pad until they agree.`,
     );
   }
-  const [given, truth] = [intensities(image), intensities(arrange(reference, image.axes))];
+  const given = intensities(image);
+  const truth = intensities(arrange(reference, image.axes));
   const energy = sumOfSquares(truth);
   if (energy === 0) throw new Error("The reference is zero throughout, so no error can be relative to it.");
   const scale = fitScale
@@ -69,7 +75,8 @@ export function compare(image: Image, reference: Image, fitScale: boolean): Comp
     : 1;
   const fitted = given.map((value) => value * scale);
   const data = fitted.map((value, i) => value - truth[i]);
-  const [error, [low, high]] = [sumOfSquares(data), extent(truth)];
+  const error = sumOfSquares(data);
+  const [low, high] = extent(truth);
   const [width = 1, height = 1] = image.shape.toReversed();
   return {
     difference: { ...image, complex: false, data },

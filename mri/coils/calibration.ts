@@ -5,10 +5,9 @@ import { type Matrix, perAxis, product } from "../data/matrix.ts";
 import { fft } from "../fourier/fft.ts";
 import { liesOnGrid } from "../fourier/grid-plan.ts";
 import { withArena } from "../kernels/arena.ts";
-import { fourier } from "../operators/fourier.ts";
+import { fourier } from "../operators/encoding/fourier.ts";
 import { pipeMenonWeights } from "../sampling/density.ts";
-import { leastSquares } from "../solvers/cg.ts";
-import { solve } from "../solvers/solver.ts";
+import { leastSquares, runSolver } from "../solvers/solver.ts";
 import { coilCount, type Measurement, selectSamples } from "./low-resolution.ts";
 
 /** Cells beyond the block that the fit of off-grid samples also covers, so that its rim stays outside. */
@@ -43,7 +42,8 @@ export function nearCentre(scan: Measurement, size: number): Measurement {
 
 /** Grows a box from the centre, a face at a time, for as long as all of its cells were sampled. */
 function completeBox(counts: Uint32Array, sizes: Matrix): [first: Matrix, end: Matrix] {
-  const [first, end] = [perAxis((axis) => sizes[axis] >> 1), perAxis((axis) => (sizes[axis] >> 1) + 1)];
+  const first = perAxis((axis) => sizes[axis] >> 1);
+  const end = perAxis((axis) => (sizes[axis] >> 1) + 1);
   const complete = () => {
     for (let z = first[2]; z < end[2]; z++)
       for (let y = first[1]; y < end[1]; y++)
@@ -74,13 +74,16 @@ function completeBox(counts: Uint32Array, sizes: Matrix): [first: Matrix, end: M
 
 function sampledBlock(scan: Measurement, sizes: Matrix): NdArray {
   const { points, data } = within(scan, sizes);
-  const [cells, samples, coils] = [product(sizes), points.length / 3, coilCount(scan)];
+  const cells = product(sizes);
+  const samples = points.length / 3;
+  const coils = coilCount(scan);
   const cellOf = (i: number) =>
     sizes.reduceRight(
       (sum, size, axis) => sum * size + (size > 1 ? Math.round(points[3 * i + axis]) + (size >> 1) : 0),
       0,
     );
-  const [counts, block] = [new Uint32Array(cells), new Float32Array(2 * coils * cells)];
+  const counts = new Uint32Array(cells);
+  const block = new Float32Array(2 * coils * cells);
   for (let i = 0; i < samples; i++) counts[cellOf(i)]++;
   for (let i = 0; i < samples; i++) {
     const cell = cellOf(i);
@@ -104,12 +107,11 @@ function fittedBlock(scan: Measurement, size: number): NdArray {
   const { matrix, data } = centre;
   if (data.length === 0) return blockOf(new Float32Array(2 * coilCount(scan)), [1, 1, 1]);
   const images = withArena((arena) =>
-    solve(
+    runSolver(
       leastSquares(
         arena,
         fourier(arena, centre, { coils: coilCount(scan), weights: pipeMenonWeights(centre) }),
         data,
-        centre,
         FIT,
       ),
     ),

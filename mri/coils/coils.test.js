@@ -2,13 +2,12 @@ import { afterEach, describe, expect, test } from "vitest";
 import { abs, applied, asComplex, relativeError } from "../../testing/numerics.js";
 import { SILENT } from "../data/report.ts";
 import { Arena } from "../kernels/arena.ts";
-import { fourier } from "../operators/fourier.ts";
+import { fourier } from "../operators/encoding/fourier.ts";
 import { cartesian, radial } from "../sampling/patterns.ts";
 import { birdcage } from "../simulation/birdcage.ts";
 import { addNoise } from "../simulation/noise.ts";
 import { phantom } from "../simulation/phantom.ts";
-import { startSolver } from "../solvers/methods.ts";
-import { solve } from "../solvers/solver.ts";
+import { solve, startSolver } from "../first-release.ts";
 import { DEFAULT_MAPS, estimateSlice } from "./estimate.ts";
 import { exactGFactor, replicaGFactor } from "./g-factor.ts";
 
@@ -150,7 +149,7 @@ describe("the g-factor", () => {
       birdcage(6, matrix),
       { matrix, points: cartesian(matrix, 3).map((k, i) => k + Number(i % 3 === 1)) },
     ];
-    const work = replicaGFactor(fourier(arena, sampling, { coils: maps }), matrix, maps, {
+    const work = replicaGFactor(fourier(arena, sampling, { coils: maps }), maps, {
       replicas: 400,
       iterations: 60,
       seed: 1,

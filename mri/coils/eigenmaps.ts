@@ -1,9 +1,9 @@
 // Coil maps as the leading eigenvectors of a matrix M(r) = Σ_l h(l) exp(2πi l·r/n) with few lags l.
-import { Rows } from "../algebra/rows.ts";
+import { Rows } from "../linalg/rows.ts";
 import { newFloats } from "../data/floats.ts";
 import { type Matrix } from "../data/matrix.ts";
 import { extent, magnitudes } from "../data/statistics.ts";
-import { CELL, phasors } from "../fourier/line-plan.ts";
+import { CELL, LANES, phasors } from "../fourier/line-plan.ts";
 import { withArena } from "../kernels/arena.ts";
 import { floatsAt } from "../kernels/heap.ts";
 import { parallel } from "../kernels/parallel.ts";
@@ -54,40 +54,43 @@ export function eigenmaps(
   const twists = phasors(sets * coils, (i) => TWIST * Math.floor(i / coils) * (i % coils)).map(
     (part) => gain * part,
   );
-  const [maps, eigenvalues] = [
-    newFloats(2 * sets * coils * nx * ny * nz),
-    new Float32Array(sets * nx * ny * nz),
-  ];
+  const maps = newFloats(2 * sets * coils * nx * ny * nz);
+  const eigenvalues = new Float32Array(sets * nx * ny * nz);
   const height = Math.min(ny, Math.ceil(PIECE / (pairs * nx)));
   withArena((arena) => {
     const [matricesAt, guessesAt] = [lags, coilImages].map((series) => series.onRows(arena, matrix, height));
     const vectors = new Rows(arena, sets * coils, height * nx);
     const room = vectors.pitch / 8;
-    const [values, twisted] = [arena.zeros(4 * sets * room), arena.floats(twists)];
+    const values = arena.zeros(4 * sets * room);
+    const twisted = arena.floats(twists);
+    const job = {
+      items: Math.ceil(nx / LANES),
+      grain: Math.ceil(16 / height),
+      scratchBytes: (coils * (coils + 3) + 1) * CELL,
+    };
+    const history = arena.vector((job.items * (2 * coils + 1) * CELL) / 8);
+    let piece: number | undefined;
     for (let z = 0; z < nz; z++) {
+      history.clear();
       for (let y = 0; y < ny; y += height) {
-        const [first, count] = [(z * ny + y) * nx, Math.min(height, ny - y) * nx];
-        const [matrices, guesses] = [matricesAt(y, z), guessesAt(y, z)];
-        const job = {
-          items: (count / nx) * Math.ceil(nx / 4),
-          grain: 16,
-          scratchBytes: (coils * (coils + 2) + 1) * CELL,
-        };
-        parallel(
-          "eigenmaps",
-          job,
-          matrices.address,
-          guesses.address,
-          twisted,
-          matrices.pitch,
+        const first = (z * ny + y) * nx;
+        const count = Math.min(height, ny - y) * nx;
+        const matrices = matricesAt(y, z);
+        const guesses = guessesAt(y, z);
+        piece ??= arena.record("EigenPiece", {
+          matrices: matrices.address,
+          guesses: guesses.address,
+          pitch: matrices.pitch,
+          twists: twisted,
           coils,
           sets,
           nx,
-          room,
-          vectors.address,
+          maps: vectors.address,
           values,
-          crop,
-        );
+          voxels: room,
+          history: history.address,
+        });
+        parallel("eigenmaps", job, piece, count / nx, crop);
         for (let i = 0; i < sets * coils; i++)
           maps.set(vectors.row(i).subarray(0, 2 * count), 2 * (i * nx * ny * nz + first));
         for (let set = 0; set < sets; set++)

@@ -3,7 +3,7 @@ import { describeMatrix } from "../data/matrix.ts";
 import type { Report } from "../data/report.ts";
 import { extent } from "../data/statistics.ts";
 import { calibrationBlock, nearCentre } from "./calibration.ts";
-import { normaliseMaps, rootSumOfSquares } from "./combine.ts";
+import { normaliseMaps, rootSumOfSquares } from "../data/combine.ts";
 import { eigenmaps, type Estimate } from "./eigenmaps.ts";
 import { espiritLags, kernelFor } from "./espirit.ts";
 import { coilCount, lowResolutionImages, lowResolutionSeries, type Measurement } from "./low-resolution.ts";
@@ -11,6 +11,7 @@ import { walshLags } from "./walsh.ts";
 
 export const MAP_METHODS = ["espirit", "walsh", "low-resolution", "prescan"] as const;
 
+/** How coil maps are estimated, as the parameters of the node `coil-maps`. `calibration` and `kernel` count samples. */
 export interface MapOptions {
   method: (typeof MAP_METHODS)[number];
   calibration: number;
@@ -23,6 +24,7 @@ export interface MapOptions {
   patch: number;
 }
 
+/** The settings with which the node `coil-maps` starts: ESPIRiT on the central 24 samples of each axis. */
 export const DEFAULT_MAPS: MapOptions = {
   method: "espirit",
   calibration: 24,
@@ -58,7 +60,8 @@ export function estimateSlice(
 ): Estimate {
   const { method, calibration, threshold, sets } = options;
   const scan = nearCentre(whole, calibration);
-  const [coils, guess] = [coilCount(scan), () => lowResolutionSeries(scan, calibration)];
+  const coils = coilCount(scan);
+  const guess = () => lowResolutionSeries(scan, calibration);
   if (method === "walsh")
     return eigenmaps(walshLags(scan, calibration, options.patch), scan.matrix, guess(), 1, threshold ** 2);
   if (method === "espirit" && coils >= Math.max(2, sets)) {

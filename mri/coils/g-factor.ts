@@ -1,14 +1,13 @@
 // g = √([(AᴴA)⁻¹]_rr [AᴴA]_rr): how much more noise unfolding leaves than the shorter scan alone explains.
-import { choleskySolver } from "../algebra/cholesky.ts";
+import { choleskySolver } from "../linalg/cholesky.ts";
 import { type Matrix, modulo, perAxis, product } from "../data/matrix.ts";
 import { liesOnGrid, type Sampling } from "../fourier/grid-plan.ts";
 import { withArena } from "../kernels/arena.ts";
-import type { Encoding } from "../operators/encoding.ts";
-import { fourier } from "../operators/fourier.ts";
-import { seeded } from "../random.ts";
-import { leastSquares } from "../solvers/cg.ts";
-import { solve } from "../solvers/solver.ts";
-import { rootSumOfSquares } from "./combine.ts";
+import type { EncodingPlan } from "../operators/encoding/encoding-plan.ts";
+import { fourier } from "../operators/encoding/fourier.ts";
+import { seeded } from "../data/random.ts";
+import { leastSquares, runSolver } from "../solvers/solver.ts";
+import { rootSumOfSquares } from "../data/combine.ts";
 
 const MOST_ALIASES = 64;
 
@@ -23,7 +22,8 @@ export function exactGFactor(sampling: Sampling, maps: Float32Array): Float32Arr
   const voxels = product(matrix);
   if (![0, 1, 2].every((axis) => liesOnGrid(sampling, axis))) return undefined;
   const spread = withArena((arena) => {
-    const [point, out] = [arena.vector(voxels), arena.vector(voxels)];
+    const point = arena.vector(voxels);
+    const out = arena.vector(voxels);
     const { normal } = fourier(arena, sampling);
     point.values[0] = 1;
     normal(point, out);
@@ -37,16 +37,15 @@ export function exactGFactor(sampling: Sampling, maps: Float32Array): Float32Arr
   if (aliases.size > MOST_ALIASES || !lags.every((lag) => aliases.has(lag))) return undefined;
 
   const count = shifts.length;
-  const [g, done, folded] = [
-    new Float32Array(voxels),
-    new Uint8Array(voxels),
-    new Float64Array(2 * count * count),
-  ];
+  const g = new Float32Array(voxels);
+  const done = new Uint8Array(voxels);
+  const folded = new Float64Array(2 * count * count);
   for (let voxel = 0; voxel < voxels; voxel++) {
     if (done[voxel]) continue;
     const members = shifts.map((shift) => moved(placeOf(voxel, matrix), shift, 1, matrix));
     lags.forEach((lag, i) => {
-      let [re, im] = [0, 0];
+      let re = 0;
+      let im = 0;
       for (
         let a = 2 * members[Math.floor(i / count)], b = 2 * members[i % count];
         a < maps.length;
@@ -69,8 +68,7 @@ export function exactGFactor(sampling: Sampling, maps: Float32Array): Float32Arr
 
 /** For any encoding: the spread of CG's images of pure noise. Yields after each replica. */
 export function* replicaGFactor(
-  encoding: Encoding,
-  matrix: Matrix,
+  encoding: EncodingPlan,
   maps: Float32Array,
   { replicas, iterations, seed }: Record<"replicas" | "iterations" | "seed", number>,
 ): Generator<number, Float32Array> {
@@ -79,7 +77,7 @@ export function* replicaGFactor(
   for (let replica = 1; replica <= replicas; replica++) {
     const noise = new Float32Array(2 * encoding.range).map(() => Math.SQRT1_2 * normal());
     const image = withArena((arena) =>
-      solve(leastSquares(arena, encoding, noise, { matrix }, { lambda: 0, iterations, tolerance: 1e-3 })),
+      runSolver(leastSquares(arena, encoding, noise, { iterations, tolerance: 1e-3 })),
     );
     for (let i = 0; i < variance.length; i++)
       variance[i] += (image[2 * i] ** 2 + image[2 * i + 1] ** 2) / replicas;

@@ -26,7 +26,10 @@ export function onLattice({ axes: [, a, b], steps, shear, origin }: Lattice, at:
 }
 
 /** The axis along which every line is whole or absent. */
-function readoutAxis({ matrix, filled }: Grid, extent: Extent): number | undefined {
+function readoutAxis(
+  { matrix, filled }: Pick<Grid, "matrix" | "filled">,
+  extent: Extent,
+): number | undefined {
   return [0, 1, 2].find((axis) => {
     let whole = true;
     const stride = cellStrides(matrix)[axis];
@@ -38,13 +41,14 @@ function readoutAxis({ matrix, filled }: Grid, extent: Extent): number | undefin
 }
 
 /** The densest lattice that was measured throughout, but for the corners that an elliptical scan leaves out. */
-export function findLattice(grid: Grid, extent: Extent): Lattice | undefined {
+export function findLattice(grid: Pick<Grid, "matrix" | "filled">, extent: Extent): Lattice | undefined {
   const along = readoutAxis(grid, extent);
   if (along === undefined) return undefined;
   const { low, high } = extent;
   const [a, b] = [0, 1, 2].filter((axis) => axis !== along);
   const span = perAxis((axis) => high[axis] - low[axis] + 1);
-  const [gaps, lines]: Matrix[][] = [[], []];
+  const gaps: Matrix[] = [];
+  const lines: Matrix[] = [];
   eachCell({ low, high: high.with(along, low[along]) as Matrix }, grid.matrix, (cell, at) => {
     const [u, v] = [a, b].map((axis) => (2 * at[axis] - low[axis] - high[axis]) / span[axis]);
     if (span[a] === 1 || span[b] === 1 || u * u + v * v < 0.8)
@@ -85,7 +89,8 @@ export function kernelOf(
   lines: number,
 ): Kernel {
   const [along, a, b] = axes;
-  const [sources, targets]: Matrix[][] = [[], []];
+  const sources: Matrix[] = [];
+  const targets: Matrix[] = [];
   const counts = perAxis((axis) =>
     Math.min(matrix[axis], axis === along ? samples : steps[axis] > 1 ? lines : 3),
   );

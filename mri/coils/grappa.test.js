@@ -17,7 +17,7 @@ import { relativeError } from "../../testing/numerics.js";
 import { fft } from "../fourier/fft.ts";
 import { paired } from "../preparation/acquisition.ts";
 import { take } from "../preparation/take.ts";
-import { seeded } from "../random.ts";
+import { seeded } from "../data/random.ts";
 import { radial } from "../sampling/patterns.ts";
 
 const PLANE = [40, 64, 1];

@@ -1,6 +1,6 @@
 // GRAPPA (Griswold et al., 2002): each missing sample is a weighted sum of measured neighbours in all coils. The
 // weights are the same all over k-space, so they can be fitted where nothing is missing.
-import { mixRows } from "../algebra/rows.ts";
+import { mixRows } from "../linalg/rows.ts";
 import { SPATIAL_AXES } from "../data/array.ts";
 import type { Counter, Readouts } from "../data/kspace.ts";
 import { type Matrix, perAxis, product } from "../data/matrix.ts";
@@ -19,7 +19,7 @@ import {
   wholeOf,
 } from "../preparation/cartesian.ts";
 import { fitPrediction, gather } from "../preparation/prediction.ts";
-import type { Work } from "../recon/progress.ts";
+import type { Work } from "../data/work.ts";
 import { counterPoints } from "../sampling/from-counters.ts";
 import { findLattice, type Kernel, kernelOf, type Lattice, onLattice } from "./grappa-pattern.ts";
 
@@ -49,7 +49,9 @@ function placesOf(
   return offsets.map(([dx, dy, dz]) => {
     const cells = new Int32Array(anchors.length / 3);
     for (let i = 0; i < cells.length; i++) {
-      const [x, y, z] = [anchors[3 * i] + dx, anchors[3 * i + 1] + dy, anchors[3 * i + 2] + dz];
+      const x = anchors[3 * i] + dx;
+      const y = anchors[3 * i + 1] + dy;
+      const z = anchors[3 * i + 2] + dz;
       const inside =
         x >= low[0] && x <= high[0] && y >= low[1] && y <= high[1] && z >= low[2] && z <= high[2];
       cells[i] = inside ? x + nx * (y + ny * z) : -1;
@@ -60,7 +62,8 @@ function placesOf(
 
 /** The cells about which the whole kernel was measured. */
 function examplesIn({ matrix, filled }: Grid, { sources, targets }: Kernel): number[] {
-  const [offsets, strides] = [[...targets, ...sources], cellStrides(matrix)];
+  const offsets = [...targets, ...sources];
+  const strides = cellStrides(matrix);
   const reach = (sign: number, axis: number) => Math.max(...offsets.map((offset) => sign * offset[axis]));
   const steps = offsets.map(([x, y, z]) => x + y * strides[1] + z * strides[2]);
   const room = {
@@ -174,11 +177,9 @@ export function* grappa(given: Acquisition, options: GrappaOptions, report: Repo
     throw new Error(
       "GRAPPA needs Cartesian lines, and these samples lie off the grid. Use SENSE, which takes any sampling.",
     );
-  const [sourcesFor, fits, notes] = [
-    calibrations(given),
-    new Map<string, Fit | undefined>(),
-    new Set<string>(),
-  ];
+  const sourcesFor = calibrations(given);
+  const fits = new Map<string, Fit | undefined>();
+  const notes = new Set<string>();
   const completed = yield* completeGrids(given, function* (grid, [readout], cells) {
     const extent = extentOf(grid);
     const lattice = findLattice(grid, extent);
@@ -190,7 +191,8 @@ export function* grappa(given: Acquisition, options: GrappaOptions, report: Repo
     if (product(steps) === 1) return;
     if (product(steps) > grid.coils) {
       throw new Error(
-        `${plural(grid.coils, "coil")} cannot unfold an acceleration of ${product(steps)}. Keep at least as many coils, or measure more lines.`,
+        `${plural(grid.coils, "coil")} cannot unfold an acceleration of ${product(steps)}. ` +
+          "Keep at least as many coils, or measure more lines.",
       );
     }
     const slice = counters.slice[readout];
@@ -203,12 +205,14 @@ export function* grappa(given: Acquisition, options: GrappaOptions, report: Repo
         step > 1 ? [`${step} along ${SPATIAL_AXES[axis]}`] : [],
       );
       notes.add(
-        `Acceleration ${pattern.join(" and ")}${shear ? `, shifted by ${shear}` : ""}; a kernel of ${plural(fit.sources.length, "sample")} a coil, fitted to ${name}.`,
+        `Acceleration ${pattern.join(" and ")}${shear ? `, shifted by ${shear}` : ""}; ` +
+          `a kernel of ${plural(fit.sources.length, "sample")} a coil, fitted to ${name}.`,
       );
       return yield* fillGaps(grid, extent, lattice, fit);
     }
     throw new Error(
-      `The scan has too few calibration lines: GRAPPA needs a block of at least ${Math.max(...steps) + 1} without gaps, and 24 are usual. Measure more, take a smaller kernel, or use SENSE with known coil maps.`,
+      `The scan has too few calibration lines: GRAPPA needs a block of at least ${Math.max(...steps) + 1} ` +
+        "without gaps, and 24 are usual. Measure more, take a smaller kernel, or use SENSE with known coil maps.",
     );
   });
   if (notes.size === 0) report.note("The scan skips no lines, so it stays as it is.");

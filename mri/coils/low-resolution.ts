@@ -3,8 +3,8 @@ import { perAxis, product } from "../data/matrix.ts";
 import { pick } from "../data/pick.ts";
 import type { Sampling } from "../fourier/grid-plan.ts";
 import { withArena } from "../kernels/arena.ts";
-import { weightedAdjoint } from "../operators/encoding.ts";
-import { fourier } from "../operators/fourier.ts";
+import { weightedAdjoint } from "../operators/encoding/encoding-plan.ts";
+import { fourier } from "../operators/encoding/fourier.ts";
 import { pipeMenonWeights } from "../sampling/density.ts";
 import { fft } from "../fourier/fft.ts";
 import { fastSize } from "../fourier/line-plan.ts";
@@ -60,7 +60,8 @@ export function lowResolutionSeries(scan: Measurement, size: number): Series {
     coilCount(scan),
     perAxis((axis) => Math.min(size >> 1, (matrix[axis] - 1) >> 1)),
   );
-  const [[nx, ny, nz], [rx, ry, rz]] = [matrix, series.reach];
+  const [nx, ny, nz] = matrix;
+  const [rx, ry, rz] = series.reach;
   for (let coil = 0; coil < series.count; coil++)
     for (let z = -rz; z <= rz; z++)
       for (let y = -ry; y <= ry; y++) {

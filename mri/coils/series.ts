@@ -1,4 +1,4 @@
-import { mixRows, Rows } from "../algebra/rows.ts";
+import { mixRows, Rows } from "../linalg/rows.ts";
 import { type Matrix, modulo, product } from "../data/matrix.ts";
 import { phasors } from "../fourier/line-plan.ts";
 import type { Arena } from "../kernels/arena.ts";

@@ -5,7 +5,7 @@ import { extent } from "../data/statistics.ts";
 import { fftInPlace } from "../fourier/fft.ts";
 import { fastSize } from "../fourier/line-plan.ts";
 import { withArena } from "../kernels/arena.ts";
-import { rootSumOfSquares } from "./combine.ts";
+import { rootSumOfSquares } from "../data/combine.ts";
 import { Lags } from "./eigenmaps.ts";
 import { coilCount, lowResolutionImages, type Measurement } from "./low-resolution.ts";
 

@@ -13,9 +13,11 @@ export const SPATIAL_AXES = ["x", "y", "z"];
 
 export const floatsPerItem = (array: Pick<NdArray, "complex">): number => (array.complex ? 2 : 1);
 
+/** The size of an array along the axis of this name, or 1 if it has none. */
 export const sizeOf = (array: Pick<NdArray, "axes" | "shape">, axis: string): number =>
   array.shape[array.axes.indexOf(axis)] ?? 1;
 
+/** The sizes of an array along x, y and z, with 1 for an axis that it lacks. */
 export const matrixOf = (array: NdArray): Matrix => perAxis((axis) => sizeOf(array, SPATIAL_AXES[axis]));
 
 export const stridesOf = (shape: readonly number[]): number[] =>
@@ -24,6 +26,7 @@ export const stridesOf = (shape: readonly number[]): number[] =>
 export const describeShape = ({ axes, shape }: Pick<NdArray, "axes" | "shape">): string =>
   axes.length > 0 ? `${shape.join(" × ")} (${axes.join(", ")})` : "one value";
 
+/** An array's numbers with real and imaginary parts interleaved. Those of a complex array are not copied. */
 export function toComplex({ complex, data }: Pick<NdArray, "complex" | "data">): Float32Array {
   if (complex) return data;
   const out = new Float32Array(2 * data.length);
@@ -41,7 +44,8 @@ export function strided(
   const { data } = array;
   const width = floatsPerItem(array);
   const out = newFloats(product(shape) * width);
-  const [count, step] = [shape.at(-1) ?? 1, (strides.at(-1) ?? 0) * width];
+  const count = shape.at(-1) ?? 1;
+  const step = (strides.at(-1) ?? 0) * width;
   const index = shape.map(() => 0);
   for (let to = 0; to < out.length;) {
     for (let i = 0, from = offset * width; i < count; i++, from += step) {
@@ -90,7 +94,8 @@ export function windowAxis<T extends NdArray>(array: T, axis: string, start: num
   const inner = product(array.shape.slice(position + 1)) * floatsPerItem(array);
   const outer = product(array.shape.slice(0, position));
   const data = newFloats(outer * size * inner);
-  const [first, end] = [Math.max(0, start), Math.min(old, start + size)];
+  const first = Math.max(0, start);
+  const end = Math.min(old, start + size);
   for (let i = 0; first < end && i < outer; i++) {
     data.set(
       array.data.subarray((i * old + first) * inner, (i * old + end) * inner),

@@ -6,6 +6,7 @@ const MAX_BYTES = 2 * 2 ** 30;
 export function newFloats(count: number): Float32Array {
   if (4 * count <= MAX_BYTES) return new Float32Array(count);
   throw new Error(
-    `The result would take ${formatSize(4 * count)}, and an array may take ${formatSize(MAX_BYTES)}. Reduce the matrix, or select fewer slices, frames or coils.`,
+    `The result would take ${formatSize(4 * count)}, and an array may take ${formatSize(MAX_BYTES)}. ` +
+      "Reduce the matrix, or select fewer slices, frames or coils.",
   );
 }

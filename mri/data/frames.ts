@@ -31,10 +31,12 @@ export function framesOf(
   const varying = by
     .map((name) => ({ name, values: distinct(layout.counters[name]) }))
     .filter(({ values }) => values.length > 1);
-  const [axes, shape] = [varying.map(({ name }) => name), varying.map(({ values }) => values.length)];
+  const axes = varying.map(({ name }) => name);
+  const shape = varying.map(({ values }) => values.length);
   if (product(shape) > MAX_FRAMES) {
     throw new Error(
-      `The counters ${axes.join(", ")} ask for ${shape.join(" × ")} images, more than ${MAX_FRAMES.toLocaleString("en")}. Select a part of the scan.`,
+      `The counters ${axes.join(", ")} ask for ${shape.join(" × ")} images, ` +
+        `more than ${MAX_FRAMES.toLocaleString("en")}. Select a part of the scan.`,
     );
   }
   const strides = stridesOf(shape);
@@ -43,7 +45,7 @@ export function framesOf(
   for (let readout = 0; readout < readoutCount(layout); readout++) {
     members[
       varying.reduce(
-        (sum, { name }, i) => sum + ranks[i].get(layout.counters[name][readout])! * strides[i],
+        (sum, { name }, i) => sum + (ranks[i].get(layout.counters[name][readout]) ?? 0) * strides[i],
         0,
       )
     ].push(readout);

@@ -19,6 +19,8 @@ export interface Image extends NdArray {
   units?: string[];
   /** Tells a viewer to start with a logarithmic scale and a profile. */
   role?: "point-spread";
+  /** The axis along which a large volume was solved in slabs. A viewer steps along it. */
+  slabAxis?: string;
   /** What each index of an axis stands for, such as the values of a sweep. */
   labels?: Record<string, string[]>;
 }

@@ -25,8 +25,36 @@ export interface Coordinates {
   timesMs?: Float32Array;
   /** What a sequence asked of the gradients, which no one has measured or corrected. */
   nominal?: boolean;
+  /** 0 for the samples that belong to no image, such as those of a sequence's noise scans and navigators. */
+  measured?: Uint8Array;
+  /** The positions are those of one plane, and the partition counter gives kz. */
+  stacked?: boolean;
+  references?: ReferencePositions;
 }
 
+/** Where a sequence puts the calibration records that were set aside, in the units of the positions beside it. */
+export interface ReferencePositions {
+  /** (kx, ky, kz) for each sample. */
+  points: Float32Array;
+  /** For each record, the slice counter of the readouts that it belongs with. */
+  slices: Int32Array;
+}
+
+/** The array that a scan was read from, in C order. */
+export interface ArrayOrigin {
+  axes: string[];
+  shape: number[];
+  /** A trajectory may overrule axes that were guessed. Unclear ones are mere stand-ins, of no use without it. */
+  certainty: "known" | "guessed" | "unclear";
+  /** Its own program lists the axes the other way round. */
+  fastestFirst?: boolean;
+  /** The first index that was read, along the axes of which a part was selected. */
+  first?: Record<string, number>;
+  /** Tells whether the samples are still those that were read. */
+  fingerprint: number;
+}
+
+/** Complex samples (coil, sample), with where each readout starts among them and its counters, such as slice and echo. */
 export interface Readouts extends Layout {
   coils: number;
   /** Complex, (coil, sample). */
@@ -37,6 +65,8 @@ export interface Readouts extends Layout {
   reversed: Uint8Array;
   timeMs: Float64Array;
   dwellTimeUs: Float32Array;
+  /** The position of each readout among the data records of its file, those set aside or not selected included. */
+  record?: Uint32Array;
   trajectory?: Coordinates;
 }
 
@@ -45,6 +75,7 @@ export interface Space {
   fovMm?: Matrix;
 }
 
+/** What a file says of its scan: the kind of sampling, the matrices and fields of view in mm, and the sequence. */
 export interface Header {
   format: string;
   /** "unknown" is a bare array: Cartesian, with zeros for gaps, unless a trajectory says otherwise. */
@@ -55,15 +86,19 @@ export interface Header {
   centre: [number, number];
   /** The image axes along which samples, lines and partitions run. */
   order: Matrix;
+  /** The number of data records in the file, of any kind. */
+  recordCount?: number;
   /** Slices in which samples and lines swap their axes. */
   transposedSlices?: number[];
   orientation?: Omit<Geometry, "spacing">;
   /** Sequence and system parameters. Never anything about the patient. */
   details: Record<string, string | number>;
+  array?: ArrayOrigin;
 }
 
 export type Role = "noise" | "calibration" | "navigator" | "phaseCorrection";
 
+/** A scan: its header, the readouts that make the image, and records such as noise that are kept aside. */
 export interface KSpace {
   kind: "kspace";
   header: Header;
@@ -88,7 +123,8 @@ export function commonLength(layout: Layout): number | undefined {
 }
 
 export function describeLayout(layout: Layout): string {
-  const [count, length] = [readoutCount(layout), commonLength(layout)];
+  const count = readoutCount(layout);
+  const length = commonLength(layout);
   return length
     ? `${plural(count, "readout")} of ${plural(length, "sample")}`
     : `${plural(count, "readout")}, ${plural(sampleCount(layout), "sample")} in all`;

@@ -6,6 +6,7 @@ export interface Report {
   progress?(done: number, total: number): Promise<void>;
 }
 
+/** A report that drops all notes and warnings. */
 export const SILENT: Report = { note() {}, warn() {} };
 
 /** With commas between thousands. toLocaleString would take 20 ms to load its tables. */

@@ -1,7 +1,17 @@
+import { type NamedShape, spokenAxes } from "./array-scan.ts";
 import type { Geometry } from "./image.ts";
-import { commonLength, describeLayout, type Layout, readoutCount, sampleCount } from "./kspace.ts";
+import {
+  commonLength,
+  describeLayout,
+  type Layout,
+  readoutCount,
+  type ReferencePositions,
+  regularLayout,
+  sampleCount,
+} from "./kspace.ts";
 import type { Matrix } from "./matrix.ts";
 
+/** Where each sample of a scan lies in k-space, which readout and frame it belongs to, and the matrix of its image. */
 export interface Trajectory extends Layout {
   kind: "trajectory";
   matrix: Matrix;
@@ -18,9 +28,32 @@ export interface Trajectory extends Layout {
   timesMs?: Float32Array;
   /** What a sequence asked of the gradients, which no one has measured or corrected. */
   nominal?: boolean;
+  /** The axes that the scan's array must have for this trajectory, where the reader had only guessed them. */
+  dataAxes?: NamedShape;
+  references?: ReferencePositions;
+  /** The phase by which samples that move against this direction lead those that move along it, in echo-planar data. */
+  backwardPhase?: { direction: Matrix; radians: number };
 }
 
-/** One for each sample of a trajectory. */
+/**
+ * The trajectory of one image of this `matrix`. `points` has (kx, ky, kz) for each sample, in cycles per field of view.
+ * They make one readout, unless `readoutLength` says how many samples each has.
+ */
+export function trajectoryOf(
+  matrix: Matrix,
+  points: Float32Array,
+  readoutLength = points.length / 3,
+): Trajectory {
+  const readouts = points.length / (3 * readoutLength);
+  if (!Number.isInteger(readoutLength) || !Number.isInteger(readouts) || !points.every(Number.isFinite))
+    throw new Error(
+      `${points.length} coordinates do not make readouts of ${readoutLength} samples. ` +
+        "Give three finite numbers for each sample: kx, ky and kz.",
+    );
+  return { kind: "trajectory", matrix, points, ...regularLayout(readoutLength, [["line", readouts]]) };
+}
+
+/** Density weights: for each sample of a trajectory, the cells of k-space that it stands for. */
 export interface Weights {
   starts: Uint32Array;
   kind: "weights";
@@ -28,7 +61,7 @@ export interface Weights {
 }
 
 /** Throws unless each sample of the data has its place on the trajectory. One long readout fits any split. */
-export function checkFit(trajectory: Layout, data: Layout): void {
+export function checkFit(trajectory: Layout & Pick<Trajectory, "dataAxes">, data: Layout): void {
   const flat = readoutCount(trajectory) === 1 || readoutCount(data) === 1;
   const same = flat
     ? sampleCount(trajectory) === sampleCount(data)
@@ -37,10 +70,12 @@ export function checkFit(trajectory: Layout, data: Layout): void {
   if (same) return;
   const swapped =
     commonLength(trajectory) === readoutCount(data) && commonLength(data) === readoutCount(trajectory);
+  const mend = trajectory.dataAxes
+    ? `If it is this scan's, set axes on Load raw to ${spokenAxes(trajectory.dataAxes.axes)}, or for a MATLAB file to the reverse.`
+    : swapped
+      ? "Samples and readouts seem swapped in one of them. Set axes on the node that reads it, Load raw or Trajectory."
+      : "Use the trajectory of this scan. If an array's axes were misread, set axes on Load raw or on Trajectory.";
   throw new Error(
-    `The trajectory does not fit the data: it has ${describeLayout(trajectory)}, and the data have ${describeLayout(data)}. ` +
-      (swapped
-        ? "Samples and readouts seem swapped in one of them: name its axes."
-        : "Use the trajectory of this scan, or name the data's axes if they were misread."),
+    `The trajectory does not fit the data: it has ${describeLayout(trajectory)}, and the data have ${describeLayout(data)}. ${mend}`,
   );
 }

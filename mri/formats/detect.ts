@@ -69,7 +69,8 @@ export class Survey {
   /** For when none of the files will do. */
   refusal(expected: string, mend: string): Error {
     const at = Math.max(0, this.kinds.findIndex(Boolean));
-    const [{ name, size }, kind] = [this.sources[at], this.kinds[at]];
+    const { name, size } = this.sources[at];
+    const kind = this.kinds[at];
     if (size === 0) return new Error(`${name} is empty. Copy or export it again.`);
     return new Error(
       `${name} is ${kind ? KINDS[kind][0] : "of an unknown format"}, not ${expected}. ${mend}`,

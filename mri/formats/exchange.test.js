@@ -9,7 +9,7 @@ import { expectImage } from "../../testing/reading.js";
 import { filesAt } from "../../workers/disk-files.ts";
 import { arrange } from "../data/array.ts";
 import { tableOf } from "../data/table.ts";
-import { randomValues } from "../random.ts";
+import { randomValues } from "../data/random.ts";
 import { readImage } from "./read.ts";
 import { joinBytes } from "./source.ts";
 import { writeValue } from "./write.ts";
@@ -63,7 +63,8 @@ describe.skipIf(!hasPython())("what kwire writes", () => {
   test("as NIfTI puts each voxel where it is, by both of its affines, also when slices are out of order", async () => {
     for (const centres of [GEOMETRY.centres, GEOMETRY.centres.toReversed()]) {
       const places = python(
-        "import nibabel\nh = nibabel.load(sys.argv[1]).header\nprint(json.dumps([((a @ [4, 0, 2, 1])[:3] * [-1, -1, 1]).tolist() for a in (h.get_sform(), h.get_qform())]))",
+        "import nibabel\nh = nibabel.load(sys.argv[1]).header\nprint(json.dumps([((a @ [4, 0, 2, " +
+          "1])[:3] * [-1, -1, 1]).tolist() for a in (h.get_sform(), h.get_qform())]))",
         (await saved({ ...IMAGE, geometry: { ...GEOMETRY, centres } }, "a.nii")).path,
       );
       for (const place of places) expect(relativeError(place, CORNER)).toBeLessThan(1e-5);
@@ -76,7 +77,8 @@ describe.skipIf(!hasPython())("what kwire writes", () => {
       `import glob, pydicom
 files = [pydicom.dcmread(name) for name in sorted(glob.glob(sys.argv[1] + "/*"))]; last = files[-1]
 place = np.array(last.ImagePositionPatient, float) + 4 * float(last.PixelSpacing[1]) * np.array(last.ImageOrientationPatient[:3], float)
-print(json.dumps([np.ravel([f.pixel_array * float(f.RescaleSlope) + float(f.RescaleIntercept) for f in files]).tolist(), place.tolist(), len({f.SeriesInstanceUID for f in files})]))`,
+print(json.dumps([np.ravel([f.pixel_array * float(f.RescaleSlope) + float(f.RescaleIntercept)
+    for f in files]).tolist(), place.tolist(), len({f.SeriesInstanceUID for f in files})]))`,
       folder,
     );
     expect([
@@ -137,7 +139,8 @@ describe.skipIf(!hasPython())("images from elsewhere", () => {
 def dicom(pixels, syntax="1.2.840.10008.1.2", **tags):
   d = pydicom.Dataset(); d.file_meta = pydicom.dataset.FileMetaDataset(); d.file_meta.TransferSyntaxUID = syntax
   d.is_little_endian, d.is_implicit_VR = True, syntax.endswith("1.2")
-  d.update(dict(SOPClassUID="1.2.840.10008.5.1.4.1.1.4", SOPInstanceUID="1.2.3", Rows=16, Columns=24, BitsAllocated=16, PixelRepresentation=1, PixelData=pixels.astype("<i2").tobytes(), **tags))
+  d.update(dict(SOPClassUID="1.2.840.10008.5.1.4.1.1.4", SOPInstanceUID="1.2.3", Rows=16, Columns=24, BitsAllocated=16,
+      PixelRepresentation=1, PixelData=pixels.astype("<i2").tobytes(), **tags))
   os.makedirs("a", exist_ok=True); d.save_as(f"a/IM{len(os.listdir('a'))}", write_like_original=False)\n`;
   test.each([
     ["a.png", "Image.fromarray(x.astype('u1')).save('a.png')"],
@@ -148,16 +151,21 @@ def dicom(pixels, syntax="1.2.840.10008.1.2", **tags):
     ["a.jpg", "Image.fromarray(x.astype('u1')).save('a.jpg', quality=100)", 0.01],
     [
       "a.tif",
-      "pages = [Image.fromarray((i * x).astype('f4')) for i in (1, 2, 3)]; pages[0].save('a.tif', save_all=True, append_images=pages[1:], compression='tiff_lzw'); expect([x, 2 * x, 3 * x])",
+      "pages = [Image.fromarray((i * x).astype('f4')) for i in (1, 2, 3)]; pages[0].save('a.tif', " +
+        "save_all=True, append_images=pages[1:], compression='tiff_lzw'); expect([x, 2 * x, 3 * x])",
     ],
     [
       "a.nii.gz",
-      "v = np.stack([x, -x]); n = nibabel.Nifti1Image(v.T.astype('>i2'), np.eye(4), nibabel.Nifti1Header(endianness='>')); n.set_data_dtype('>i2'); n.header.set_slope_inter(2, 5); n.to_filename('a.nii.gz'); expect(2 * v + 5)",
+      "v = np.stack([x, -x]); n = nibabel.Nifti1Image(v.T.astype('>i2'), np.eye(4), " +
+        "nibabel.Nifti1Header(endianness='>')); n.set_data_dtype('>i2'); n.header.set_slope_inter(2, 5); " +
+        "n.to_filename('a.nii.gz'); expect(2 * v + 5)",
     ],
     ["a.nii", "nibabel.Nifti2Image(x.T.astype('f8'), np.eye(4)).to_filename('a.nii')"],
     [
       "a",
-      `${DICOM}for z in 2, 0, 1: dicom(x * z - 9, ImagePositionPatient=[0, 0, z], ImageOrientationPatient=[1, 0, 0, 0, 1, 0], RescaleSlope=2, RescaleIntercept=18)\nexpect([0 * x, 2 * x, 4 * x])`,
+      `${DICOM}for z in 2, 0, 1: dicom(x * z - 9, ImagePositionPatient=[0, 0, z], ` +
+        "ImageOrientationPatient=[1, 0, 0, 0, 1, 0], RescaleSlope=2, RescaleIntercept=18)\nexpect([0 * x, " +
+        "2 * x, 4 * x])",
     ],
     ["a", `${DICOM}dicom(np.stack([x, -x]), "1.2.840.10008.1.2.1", NumberOfFrames=2); expect([x, -x])`],
   ])("%s is read: %#", async (name, code, tolerance) => {

@@ -106,6 +106,7 @@ export function checkFilters({ source }: Hdf5, { filters, path }: H5.Dataset): v
   if (!foreign) return;
   const name = FILTER_NAMES[foreign.id] ?? (foreign.name || `number ${foreign.id}`);
   throw new Error(
-    `${path} in ${source.name} is compressed with the ${name} filter, which kwire cannot read. Repack it with gzip: h5repack -f GZIP=4 IN OUT.`,
+    `${path} in ${source.name} is compressed with the ${name} filter, which kwire cannot read. ` +
+      "Repack it with gzip: h5repack -f GZIP=4 IN OUT.",
   );
 }

@@ -4,7 +4,8 @@ import { viewOf } from "./source.ts";
 export type NumberType = "i1" | "u1" | "i2" | "u2" | "i4" | "u4" | "i8" | "u8" | "f2" | "f4" | "f8";
 
 function halfToFloat(bits: number): number {
-  const [exponent, fraction] = [(bits >> 10) & 31, (bits & 1023) / 1024];
+  const exponent = (bits >> 10) & 31;
+  const fraction = (bits & 1023) / 1024;
   const magnitude =
     exponent === 31
       ? fraction
@@ -43,7 +44,9 @@ export function toFloats(bytes: Uint8Array, type: NumberType, littleEndian = tru
   const count = Math.floor(bytes.length / size);
   if (type === "f4" && littleEndian && bytes.byteOffset % 4 === 0)
     return new Float32Array(bytes.buffer, bytes.byteOffset, count);
-  const [view, read, out] = [viewOf(bytes), NUMBER_READERS[type], new Float32Array(count)];
+  const view = viewOf(bytes);
+  const read = NUMBER_READERS[type];
+  const out = new Float32Array(count);
   for (let i = 0; i < count; i++) out[i] = read(view, i * size, littleEndian);
   return out;
 }

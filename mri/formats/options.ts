@@ -1,5 +1,3 @@
-import { type Counter, COUNTERS } from "../data/kspace.ts";
-
 export interface ReadOptions {
   /** Which variable, dataset, measurement or file to read, where there are several. */
   variable?: string;
@@ -14,42 +12,18 @@ export interface ReadOptions {
   invalid?: "refuse" | "zero";
   keepOversampling?: boolean;
   keepGhosts?: boolean;
+  /** Reads an array as it is, even if it is large and most of its lines are zeros. */
+  dense?: boolean;
+  /** Chooses the part of an array to read, given the size of its outermost axis, and its name if that is known. */
+  rows?(count: number, outermost?: string): readonly [first: number, end: number];
+  /** This is one part of a scan, so it is no fault if all of its samples are zero. */
+  mayBeSilent?: boolean;
 }
 
-/** For each counter that it names, the first and the last value to keep. */
-export type Selection = Partial<Record<Counter, [number, number]>>;
-
-const ALIASES = new Map([
-  ["repetition", "frame"],
-  ["contrast", "echo"],
-]);
-
-export function parseSelection(text = ""): Selection {
-  const selection: Selection = {};
-  for (const part of text
-    .toLowerCase()
-    .split(/[,;]/)
-    .filter((item) => item.trim() && item.trim() !== "all")) {
-    const [, word, first, last = first] =
-      /^\s*([a-z]+)\s*[=:\s]\s*(\d+)(?:\s*(?:-|–|to|\.\.)\s*(\d+))?\s*$/.exec(part) ?? [];
-    const counter = COUNTERS.find((name) => name === (ALIASES.get(word) ?? word));
-    if (!counter)
-      throw new Error(
-        `"${part.trim()}" selects nothing. Write it like slice=3 or frame=0-9, with one of ${COUNTERS.join(", ")}.`,
-      );
-    selection[counter] = [Number(first), Number(last)];
-  }
-  return selection;
-}
+/** Thrown if `rows` is given for a file that cannot be read in that way. */
+export class NotInRows extends Error {}
 
 export const selectsNoise = (text = ""): boolean => text.trim().toLowerCase() === "noise";
-
-export function isSelected(selection: Selection, counters: Partial<Record<Counter, number>>): boolean {
-  return Object.entries(selection).every(
-    ([name, [first, last]]) =>
-      (counters[name as Counter] ?? 0) >= first && (counters[name as Counter] ?? 0) <= last,
-  );
-}
 
 /** The item that the user named, or else the usual one. Where there was a choice, the user is told of it. */
 export function choose<T>(

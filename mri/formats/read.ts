@@ -2,17 +2,21 @@
 import { realValues } from "../data/array.ts";
 import type { Image } from "../data/image.ts";
 import type { Header, KSpace } from "../data/kspace.ts";
+import { product } from "../data/matrix.ts";
 import { type Report, SILENT } from "../data/report.ts";
-import { type StoredTrajectory, withTrajectory } from "../sampling/layout.ts";
+import { prepareLines } from "../preparation/lines.ts";
+import { sequenceTrajectory } from "../sampling/from-sequence.ts";
+import type { StoredTrajectory } from "../sampling/layout.ts";
 import { expandArchives } from "./archives.ts";
 import { withArrays } from "./arrays/array-files.ts";
-import { coordinatesFromArray, imageFromArray } from "./arrays/from-array.ts";
-import { imageIn, scanIn, trajectoryIn } from "./arrays/layouts.ts";
+import { imageFromArray } from "./arrays/from-array.ts";
+import { imageIn, namesTrajectory, scanIn, trajectoryIn } from "./arrays/layouts.ts";
+import { trajectoryFromArray } from "./arrays/trajectory-array.ts";
+import { partFiles, withTrajectoryBeside } from "./beside.ts";
+import { reportCoverage } from "./coverage.ts";
 import { IMAGE_KINDS, kindOf, Survey } from "./detect.ts";
-import { withoutGhosts } from "./ghosts.ts";
 import { withHdf5 } from "./hdf5.ts";
-import { choose, type ReadOptions, selectsNoise } from "./options.ts";
-import { removeReadoutOversampling } from "./oversampling.ts";
+import { choose, NotInRows, type ReadOptions, selectsNoise } from "./options.ts";
 import { checkFinite, checkSamples } from "./samples.ts";
 import { damaged, type Source, spectroscopy, startsWith } from "./source.ts";
 
@@ -20,7 +24,10 @@ import { damaged, type Source, spectroscopy, startsWith } from "./source.ts";
 export class HoldsImages extends Error {}
 
 /** A parser that trips over a damaged file says so, and does not pass for a fault of the program. */
-async function surveying<T>(given: readonly Source[], read: (survey: Survey) => Promise<T>): Promise<T> {
+export async function surveying<T>(
+  given: readonly Source[],
+  read: (survey: Survey) => Promise<T>,
+): Promise<T> {
   try {
     return await read(new Survey(await expandArchives(given)));
   } catch (error) {
@@ -56,6 +63,7 @@ function arrayFiles(survey: Survey, options: ReadOptions): [Source[], ReadOption
 async function readRecordsOrArrays(survey: Survey, given: ReadOptions, report: Report): Promise<KSpace> {
   const scanners = survey.of("experiment", "twix");
   if (scanners.length > 0) {
+    if (given.rows) throw new NotInRows();
     const [file, options] = oneOf(scanners, given);
     if (kindOf(file) === "twix") return (await import("./siemens/twix.ts")).readTwix(file, options, report);
     return (await import("./bruker/experiment.ts")).readExperiment(survey.sources, file, options, report);
@@ -76,6 +84,7 @@ async function readRecordsOrArrays(survey: Survey, given: ReadOptions, report: R
     import("./arrays/hdf5-arrays.ts"),
   ]);
   return withHdf5(files[0], (hdf5) => {
+    if (acquisitionTables(hdf5).length > 0 && options.rows) throw new NotInRows();
     if (acquisitionTables(hdf5).length > 0) return readIsmrmrd(hdf5, options, report);
     if (imageSeries(hdf5).length > 0)
       throw new HoldsImages(
@@ -103,31 +112,39 @@ function centred(scan: KSpace, chosen: number[] = [], report: Report): KSpace {
   return { ...scan, header: { ...header, centre } };
 }
 
-/** A Pulseq file among the others gives the scan its trajectory. */
+/** Checks a scan as it was read, lets `attach` give it a trajectory, and prepares its lines. */
+export async function checkedScan(
+  given: KSpace,
+  sources: readonly Source[],
+  options: ReadOptions,
+  report: Report,
+  attach = async (scan: KSpace) => scan,
+): Promise<KSpace> {
+  const scan = centred(given, options.centre, report);
+  const { header, readouts } = scan;
+  const name = sources.length > 2 ? sources[0].name.split("/")[0] : sources[0].name.replace(/hdr$/, "cfl");
+  checkSamples(name, scan, options, report);
+  if (selectsNoise(options.select)) return scan;
+  const encodedAxes = header.encoded.matrix.filter((size) => size > 1).length;
+  if (header.sampling === "cartesian" && !readouts.trajectory && encodedAxes < 2)
+    throw spectroscopy({ name });
+  reportCoverage(scan, report);
+  return prepareLines(await attach(scan), options, report);
+}
+
+/** A Pulseq file, an array or a table among the others gives the scan its trajectory. */
 export function readScan(
   sources: readonly Source[],
   options: ReadOptions = {},
   report: Report = SILENT,
 ): Promise<KSpace> {
   return surveying(sources, async (survey) => {
-    let scan = centred(await readRecordsOrArrays(survey, options, report), options.centre, report);
-    const { header, readouts } = scan;
-    const name = sources.length > 2 ? sources[0].name.split("/")[0] : sources[0].name.replace(/hdr$/, "cfl");
-    checkSamples(name, scan, options.invalid ?? "refuse", report);
-    if (selectsNoise(options.select)) return scan;
-    if (
-      header.sampling === "cartesian" &&
-      !readouts.trajectory &&
-      header.encoded.matrix.filter((size) => size > 1).length < 2
-    )
-      throw spectroscopy({ name });
-    const sequences = survey.of("pulseq");
-    if (sequences.length === 1)
-      scan = withTrajectory(scan, (await import("./pulseq/index.ts")).readPulseq(sequences[0]));
-    const corrected = options.keepGhosts ? undefined : withoutGhosts(scan, "navigators")?.kspace;
-    if (corrected)
-      report.note("The phase between forward and backward readouts is corrected from the scan's navigators.");
-    return options.keepOversampling ? (corrected ?? scan) : removeReadoutOversampling(corrected ?? scan);
+    const files = partFiles(survey, options.variable);
+    const dense = options.dense || files.trajectory.length > 0;
+    const scan = await readRecordsOrArrays(files.scan, { ...options, dense }, report);
+    const readBeside = (beside: Source[]) => readCoordinates(beside, {}, report);
+    const attach = (read: KSpace) => withTrajectoryBeside(read, files, options.variable, readBeside, report);
+    return checkedScan(scan, sources, options, report, attach);
   });
 }
 
@@ -167,6 +184,7 @@ async function readAnyImage(
   });
 }
 
+/** Reads an image, or coil maps (coil, z, y, x), from files of any format that kwire knows. Lengths come out in mm. */
 export function readImage(
   sources: readonly Source[],
   as: "image" | "maps",
@@ -186,27 +204,35 @@ export function readCoordinates(
   report: Report = SILENT,
 ): Promise<StoredTrajectory> {
   return surveying(sources, async (survey) => {
-    const [[sequence], [table], [files, options]] = [
-      survey.of("pulseq"),
-      survey.of("table"),
-      arrayFiles(survey, given),
-    ];
-    if (sequence) return (await import("./pulseq/index.ts")).readPulseq(sequence);
+    const sequences = survey.of("pulseq");
+    if (sequences.length > 0) {
+      const played = (await import("./pulseq/index.ts")).readPulseq(oneOf(sequences, given)[0]);
+      // What is said about the sequence depends on the scan that it joins, so nothing is said here.
+      return sequenceTrajectory(played, SILENT);
+    }
+    const [files, options] = arrayFiles(survey, given);
     if (files.length > 0)
       return withArrays(files, (file) =>
-        coordinatesFromArray(file.name, trajectoryIn(file, options.variable, report)),
+        trajectoryFromArray(file.name, trajectoryIn(file, options.variable, report), options.axes),
       );
-    if (table)
-      return coordinatesFromArray(
-        table.name,
-        (await import("./arrays/csv-array.ts")).readCsvCoordinates(table),
-      );
+    // A table that lacks a column or its rows is not known by its content, and the reader says what it lacks.
+    const table =
+      survey.of("table").at(0) ??
+      survey.sources.find((source) => source.size > 0 && /\.[ct]sv$/i.test(source.name) && !kindOf(source));
+    if (table) {
+      const { readCsvCoordinates } = await import("./arrays/csv-array.ts");
+      const { units, ...array } = readCsvCoordinates(table, report);
+      const stored = trajectoryFromArray(table.name, array);
+      return { ...stored, coordinates: { ...stored.coordinates, units } };
+    }
     throw survey.refusal(
       "a trajectory",
       "Give a Pulseq .seq, a CSV file, or an array: .npy, .npz, .cfl, .mat or HDF5.",
     );
   });
 }
+
+const LARGE_ITEMS = 2 ** 23;
 
 /** What files most likely hold, from a quick look. Whatever is not plainly something else is left to Load raw. */
 export function contentOf(sources: readonly Source[]): Promise<"scan" | "trajectory" | "image"> {
@@ -226,7 +252,11 @@ export function contentOf(sources: readonly Source[]): Promise<"scan" | "traject
     if (survey.of("arrays").length === 0)
       return survey.of("pulseq", "table").length > 0 ? "trajectory" : "scan";
     return withArrays(survey.of("arrays"), ({ variables }) => {
-      const array = variables.length === 1 ? variables[0].read() : undefined;
+      if (variables.length === 1 && namesTrajectory(variables[0].name)) return "trajectory";
+      // A large complex array is k-space, and is not read to find that out.
+      const doubtful =
+        variables.length === 1 && !(variables[0].complex && product(variables[0].shape) > LARGE_ITEMS);
+      const array = doubtful ? variables[0].read() : undefined;
       if (!array || !realValues(array)) return "scan";
       return [array.shape[0], array.shape.at(-1)].some((size) => size === 2 || size === 3) &&
         array.data.some((value) => value < 0)

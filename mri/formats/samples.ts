@@ -1,6 +1,7 @@
 import { type KSpace, sampleCount } from "../data/kspace.ts";
 import { plural, type Report } from "../data/report.ts";
 import { columnRanges } from "../kernels/ranges.ts";
+import type { ReadOptions } from "./options.ts";
 
 function survey(values: Float32Array): { bad: number; firstBad: number; silent: boolean } {
   const [[low, high]] = columnRanges(values);
@@ -13,7 +14,7 @@ function survey(values: Float32Array): { bad: number; firstBad: number; silent: 
 export function checkSamples(
   name: string,
   { readouts, aside }: KSpace,
-  invalid: "refuse" | "zero",
+  { invalid = "refuse", mayBeSilent }: ReadOptions,
   report: Report,
 ): void {
   for (const [role, part] of Object.entries({ imaging: readouts, ...aside })) {
@@ -21,17 +22,16 @@ export function checkSamples(
     const { data, starts } = part;
     const { bad, firstBad, silent } = survey(data);
     if (bad > 0 && invalid === "refuse") {
-      const [coil, sample] = [
-        Math.floor(firstBad / 2 / sampleCount(part)),
-        (firstBad >> 1) % sampleCount(part),
-      ];
+      const coil = Math.floor(firstBad / 2 / sampleCount(part));
+      const sample = (firstBad >> 1) % sampleCount(part);
       const readout = starts.findLastIndex((start) => start <= sample);
       throw new Error(
-        `${name} holds ${plural(bad, "NaN or infinite value")}, the first in ${role} readout ${readout}, coil ${coil}, sample ${sample - starts[readout]}. ` +
+        `${name} holds ${plural(bad, "NaN or infinite value")}, the first in ${role} readout ${readout}, ` +
+          `coil ${coil}, sample ${sample - starts[readout]}. ` +
           'Mend the file, or set invalid to "zero".',
       );
     }
-    if (silent && part === readouts)
+    if (silent && part === readouts && !mayBeSilent)
       throw new Error(`Every sample of ${name} is zero. The scan or its export failed: export it again.`);
     if (bad === 0) continue;
     for (let i = 0; i < data.length; i += 2)

@@ -5,8 +5,27 @@ export interface Source {
   size: number;
   /** Fresh bytes; fewer than asked for at the end of the file. */
   read(offset: number, length: number): Uint8Array;
+  /** The bytes of several ranges, one after the other, for a file of which each read is slow to begin. */
+  readJoined?(ranges: readonly Range[]): Uint8Array;
 }
 
+export type Range = readonly [offset: number, length: number];
+
+/** The bytes of each range. Those that follow one another are read together. */
+export function readRanges(source: Source, ranges: readonly Range[]): Uint8Array[] {
+  const lengths = ranges.map(([offset, length]) => Math.max(0, Math.min(length, source.size - offset)));
+  const runs: [number, number][] = [];
+  ranges.forEach(([offset], i) => {
+    const last = runs.at(-1);
+    if (last && last[0] + last[1] === offset) last[1] += lengths[i];
+    else runs.push([offset, lengths[i]]);
+  });
+  const joined = source.readJoined?.(runs) ?? joinBytes(runs.map((run) => source.read(...run)));
+  let end = 0;
+  return lengths.map((length) => joined.subarray(end, (end += length)));
+}
+
+/** A file for the readers, from its name and all of its bytes. */
 export function sourceFromBytes(name: string, bytes: Uint8Array): Source {
   return {
     name,
@@ -45,7 +64,11 @@ export const bytesOf = (values: ArrayBufferView): Uint8Array =>
 
 export function joinBytes(parts: readonly Uint8Array[]): Uint8Array {
   const out = new Uint8Array(parts.reduce((sum, part) => sum + part.length, 0));
-  parts.reduce((at, part) => (out.set(part, at), at + part.length), 0);
+  let at = 0;
+  for (const part of parts) {
+    out.set(part, at);
+    at += part.length;
+  }
   return out;
 }
 

@@ -141,7 +141,7 @@ export function extensionOf(name: string): string {
   return extension;
 }
 
-/** In the format that the name's extension stands for. */
+/** The files that hold an image, a scan or a table, in the format that the name's extension stands for. */
 export async function writeValue(
   value: Writable,
   name: string,

@@ -29,7 +29,7 @@ export function fftInPlace(
   }
 }
 
-/** As fftInPlace, from and to interleaved complex numbers. */
+/** The centred, unitary FFT of interleaved complex numbers, into a new array. `sizes` has the fastest axis first. */
 export function fft(values: Float32Array, sizes: readonly number[], options?: FftOptions): Float32Array {
   return withArena((arena) => {
     const data = arena.vector(values);

@@ -87,7 +87,8 @@ export function planGrid(arena: Arena, sampling: Sampling, gridding: Gridding): 
     arena.zeros(4 * (sizeZ + 1)),
   ]);
   withArena((temporary) => {
-    const [piece, counts] = [temporary.zeros(12 * SORT_PIECE), temporary.zeros(4 * (sizeY * sizeZ + 1))];
+    const piece = temporary.zeros(12 * SORT_PIECE);
+    const counts = temporary.zeros(4 * (sizeY * sizeZ + 1));
     for (const placing of [false, true]) {
       for (let first = 0; first < count; first += SORT_PIECE) {
         const points = sampling.points.subarray(3 * first, 3 * (first + SORT_PIECE));

@@ -90,7 +90,8 @@ export class Nufft {
 
   /** Without maps: as many coil images as `out` holds, a slab at a time, so that none is whole in the kernels' memory. */
   coilImages(data: Vector, out: Float32Array, coils: Coils): void {
-    const [width, rows] = [this.grid.axes[0].voxels, this.rows.items];
+    const width = this.grid.axes[0].voxels;
+    const rows = this.rows.items;
     const height = Math.ceil(SLAB_VOXELS / width);
     const take: Take = ({ first, lanes }, ...cells) =>
       borrow(8 * lanes * height * width, (slab) => {

@@ -32,7 +32,9 @@ export interface Invitation {
 }
 
 // The board: three counters, then the job as doubles.
-const [UNCLAIMED, UNFINISHED, FAILED] = [0, 1, 2];
+const UNCLAIMED = 0;
+const UNFINISHED = 1;
+const FAILED = 2;
 const JOB_OFFSET = 64;
 const CHUNKS_PER_THREAD = 4;
 /** Jobs follow each other within microseconds during a solve, and waking a thread takes longer than that. */
@@ -88,6 +90,16 @@ let lent = 0;
 
 export function lendCores(count: number): void {
   lent = count;
+}
+
+/** Runs kernels on one thread fewer, which leaves a core to the page. */
+export function sparingACore<T>(work: () => T): T {
+  lent++;
+  try {
+    return work();
+  } finally {
+    lent--;
+  }
 }
 
 /** Makes room for one more thread. Needs shared memory, and a caller that may block (not a page's main thread). */

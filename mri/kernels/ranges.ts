@@ -10,7 +10,8 @@ const PIECE_ROWS = 2048;
  */
 export function columnRanges(values: Float32Array, columns = 1): [low: number, high: number][] {
   // Four rows make whole vectors, with each column always in the same lanes.
-  const [period, length] = [4 * columns, 4 * columns * PIECE_ROWS];
+  const period = 4 * columns;
+  const length = 4 * columns * PIECE_ROWS;
   return withArena((arena) => {
     const [lows, highs, piece] = [period, period, length].map((floats) => arena.zeros(4 * floats));
     for (let at = 0; at < values.length; at += length) {

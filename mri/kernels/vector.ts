@@ -25,8 +25,23 @@ export class Vector {
     return floatsAt(this.address + 16 * this.quads, 2 * (this.length % 2));
   }
 
+  private checkLength(other: Vector): void {
+    if (other.length !== this.length)
+      throw new Error(
+        `The vectors differ in length: one has ${this.length} numbers, and the other ${other.length}.`,
+      );
+  }
+
   /** A view of `length` numbers from `first` on. */
   part(first: number, length: number): Vector {
+    if (!(
+      Number.isInteger(first) &&
+      Number.isInteger(length) &&
+      first >= 0 &&
+      length >= 0 &&
+      first + length <= this.length
+    ))
+      throw new Error(`A vector of ${this.length} numbers has no part of ${length} from number ${first} on.`);
     return new Vector(this.address + 8 * first, length);
   }
 
@@ -50,15 +65,42 @@ export class Vector {
 
   /** this = a x + b y. Either may be this vector. */
   assign(a: number, x: Vector, b = 0, y: Vector = x): this {
-    if (x.length !== this.length || y.length !== this.length)
-      throw new Error("The vectors differ in length.");
+    this.checkLength(x);
+    this.checkLength(y);
     parallel("combine", { items: this.quads, grain: 8192 }, this.address, a, x.address, b, y.address);
     if (this.length % 2) this.rest.set(x.rest.map((value, i) => a * value + b * y.rest[i]));
     return this;
   }
 
+  /** this = x. */
+  copy(x: Vector): this {
+    return this.assign(1, x);
+  }
+
+  /** this += x. */
+  add(x: Vector): this {
+    return this.assign(1, this, 1, x);
+  }
+
+  /** this -= x. */
+  subtract(x: Vector): this {
+    return this.assign(1, this, -1, x);
+  }
+
+  /** this *= factor. */
+  scale(factor: number): this {
+    return factor === 1 ? this : this.assign(factor, this);
+  }
+
+  /** this += factor · x. */
+  addScaled(factor: number, x: Vector): this {
+    return this.assign(1, this, factor, x);
+  }
+
   /** this = m x, number by number. Either may be this vector. */
   multiply(m: Vector, x: Vector, { conjugate = false, adding = false } = {}): this {
+    this.checkLength(m);
+    this.checkLength(x);
     parallel(
       "multiply",
       { items: this.length, grain: 8192 },
@@ -73,6 +115,7 @@ export class Vector {
 
   /** The real part of the inner product, summed in float64. */
   dot(other: Vector): number {
+    this.checkLength(other);
     const blocks = Math.ceil(this.quads / DOT_BLOCK_QUADS);
     return borrow(blocks * 8, (sums) => {
       parallel(

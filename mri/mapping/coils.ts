@@ -8,15 +8,18 @@ import { type Report, SILENT } from "../data/report.ts";
 import { sumOfSquares } from "../data/statistics.ts";
 import type { Trajectory } from "../data/trajectory.ts";
 import { estimateMaps } from "../recon/coil-maps.ts";
-import { type EncodingDescription, withMaps } from "../recon/description.ts";
-import type { Progress } from "../recon/progress.ts";
+import { type Encoding, shaped, withMaps } from "../operators/encoding/encoding.ts";
+import { type Expression, shapesOf } from "../operators/expression.ts";
+import { changeEncoding, factored } from "../operators/factored.ts";
+import { withDensityWeights } from "../sampling/weights.ts";
+import type { Progress } from "../data/work.ts";
 
 /** Quick, and zero outside the object. */
 const ROUGH_MAPS = { ...DEFAULT_MAPS, method: "low-resolution", threshold: 0.2 } as const;
 const LEAST_AGREEMENT = 0.8;
 
 /** The scan's own, unless its coils have been mixed since it was read. */
-function storedMaps({ stored, readouts }: KSpace, { trajectory }: EncodingDescription, report: Report) {
+function storedMaps({ stored, readouts }: KSpace, { trajectory }: Encoding, report: Report) {
   if (!stored?.coils) return undefined;
   const { maps, energy } = stored.coils;
   const fits =
@@ -55,9 +58,13 @@ function calibrationPart(trajectory: Trajectory, { readouts }: KSpace): Trajecto
 /** The mean squared cosine between two sets of maps, over the voxels that both cover. Their phases do not count. */
 function agreement(first: Image, second: Image): number {
   const [a, b] = [first, second].map((maps) => toComplex(arrange(maps, ["slice", "z", "y", "x", "coil"])));
-  let [sum, count] = [0, 0];
+  let sum = 0;
+  let count = 0;
   for (let voxel = 0, step = 2 * sizeOf(first, "coil"); voxel < a.length; voxel += step) {
-    let [re, im, aa, bb] = [0, 0, 0, 0];
+    let re = 0;
+    let im = 0;
+    let aa = 0;
+    let bb = 0;
     for (let i = voxel; i < voxel + step; i += 2) {
       re += a[i] * b[i] + a[i + 1] * b[i + 1];
       im += a[i] * b[i + 1] - a[i + 1] * b[i];
@@ -83,24 +90,40 @@ function oriented(maps: Image, rough: Image, report: Report): Image {
   return candidates[best];
 }
 
-export function* withCoils(
-  description: EncodingDescription,
+function* encodingWithCoils(
+  encoding: Encoding,
   scan: KSpace,
   report: Report,
-): Generator<Progress<never>, EncodingDescription> {
-  if (description.maps || scan.readouts.coils === 1) return description;
+): Generator<Progress<never>, Encoding> {
+  if (encoding.maps || scan.readouts.coils === 1) return encoding;
   function* estimated(options: MapOptions, to: Report) {
-    const estimate = estimateMaps(scan, calibrationPart(description.trajectory, scan), options, to);
+    const estimate = estimateMaps(scan, calibrationPart(encoding.trajectory, scan), options, to);
     return (yield* estimate as Generator<Progress<never>, { maps: Image }>).maps;
   }
-  const stored = storedMaps(scan, description, report);
+  const stored = storedMaps(scan, encoding, report);
   if (stored) {
     const gridded = scan.header.sampling === "cartesian";
     const maps = gridded ? stored : oriented(stored, yield* estimated(ROUGH_MAPS, SILENT), report);
     report.note(`The coil maps are the file's own${maps === stored ? "" : ", transposed to fit the scan"}.`);
-    return withMaps(description, maps);
+    return withMaps(encoding, maps);
   }
   const maps = yield* estimated(DEFAULT_MAPS, report);
   report.note("The coil maps are estimated from the scan.");
-  return withMaps(description, maps);
+  return withMaps(encoding, maps);
+}
+
+/** The operator as a fit needs it: with coil maps and density weights, and without a subspace. */
+export function* operatorForFit(
+  given: Expression,
+  scan: KSpace,
+  report: Report,
+): Generator<Progress<never>, Expression> {
+  const operator = yield* withDensityWeights(given);
+  const own = factored(operator)?.encoding;
+  if (!own) return operator;
+  if (own.basis) report.note("The operator's subspace is left out, because the model takes its place.");
+  const series = own.basis ? shaped({ ...own, basis: undefined }) : own;
+  const encoding =
+    sizeOf(shapesOf(operator).range, "coil") > 1 ? series : yield* encodingWithCoils(series, scan, report);
+  return encoding === own ? operator : changeEncoding(operator, "A fit", () => encoding);
 }

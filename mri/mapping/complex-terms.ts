@@ -1,6 +1,6 @@
 // A formula over complex numbers, written to a tape of real steps. Imaginary parts that are zero fold away.
-import type { Expression } from "../arrays/expression.ts";
-import { checkCall } from "../arrays/formula.ts";
+import type { Expression } from "../analysis/formula-syntax.ts";
+import { checkCall } from "../analysis/formula.ts";
 import { ONE, type Tape, type Term, ZERO } from "./tape.ts";
 
 export type Pair = [re: Term, im: Term];

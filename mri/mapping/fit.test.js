@@ -4,11 +4,11 @@ import { UNSET } from "../../testing/mapping.js";
 import { relativeError } from "../../testing/numerics.js";
 import { afterInversion, isochromatEchoes, spoiledAfter } from "../../testing/spins.js";
 import { planeOf } from "../../workers/views/plane.ts";
-import { select } from "../arrays/axes.ts";
+import { select } from "../analysis/axes.ts";
 import { stackImage } from "../data/image.ts";
-import { randomValues } from "../random.ts";
-import { finish } from "../recon/progress.ts";
-import { fitMaps } from "./fit.ts";
+import { randomValues } from "../data/random.ts";
+import { finish } from "../data/work.ts";
+import { fitSource } from "./fit.ts";
 import { imageSource } from "./sources.ts";
 
 const DEFAULTS = {
@@ -46,7 +46,7 @@ async function fit(images, options, maps) {
   const warnings = [];
   const report = { note() {}, warn: (text) => warnings.push(text) };
   return {
-    ...(await finish(fitMaps(imageSource(images), { maps }, { ...DEFAULTS, ...options }, report))),
+    ...(await finish(fitSource(imageSource(images), { maps }, { ...DEFAULTS, ...options }, report))),
     warnings,
   };
 }
@@ -237,7 +237,7 @@ describe("a fit that cannot work says why", () => {
     [3, VFA, /3 contrasts, but there are 5 flip angles/],
     [5, { model: "t2" }, /needs the times.*Set times/],
     [5, formula("M0 * exp(-t / tau)"), /not proportional to tau, so it needs a range/],
-    [5, formula("M0 * (1 - k * exp(-t / T2))"), /one term each for M0 and k.*"k from 0 to 2"/],
+    [5, formula("M0 * (1 - k * exp(-t / T2))"), /not linear in M0 and k.*"k from 0 to 2"/],
     [5, { ...VFA, pick: "T2" }, /no unknown T2/],
     [5, VFA, /b1 is in percent/, b1(95)],
     [5, VFA, /map b1 has .* but the images are 15 × 9/, b1(1, [8, 8, 1])],

@@ -2,21 +2,25 @@
 import { arrange, indicesOf, matrixOf } from "../data/array.ts";
 import { newFloats } from "../data/floats.ts";
 import { type Image, stackImage, UNKNOWN_AXIS } from "../data/image.ts";
-import { product } from "../data/matrix.ts";
+import { type Matrix, product } from "../data/matrix.ts";
+import { concatenate } from "../data/pick.ts";
 import { counted, plural, type Report } from "../data/report.ts";
 import { type Table, tableOf } from "../data/table.ts";
-import type { Work } from "../recon/progress.ts";
-import { gaussNewton, type GaussNewtonOptions, INNER_STEPS } from "./gauss-newton.ts";
+import type { Work } from "../data/work.ts";
+import { gaussNewton, INNER_STEPS } from "../solvers/gauss-newton.ts";
+import type { Iteration, Stopping } from "../solvers/solver.ts";
+import { nonlinearProblem, type PenaltyOptions } from "./linearised.ts";
 import { type KnownMaps, knownValues, namesOf } from "./known-maps.ts";
 import { buildModel, type Model, type ModelChoice, seriesOf, stateOf } from "./model.ts";
 import { contrastLabels, describeProtocol } from "./protocol.ts";
-import type { Source } from "./sources.ts";
+import type { Series, Source } from "./sources.ts";
 import { brightnessOf, startFrom } from "./start.ts";
 import { fitVoxels, strengths } from "./voxelwise.ts";
 
 export const FIT_METHODS = ["gauss-newton", "voxel-wise"] as const;
 
-export interface FitOptions extends ModelChoice, GaussNewtonOptions {
+export interface FitOptions extends ModelChoice, PenaltyOptions, Stopping {
+  lambda: number;
   method: (typeof FIT_METHODS)[number];
   /** Maps are zero where the signal is below this share of the brightest. */
   threshold: number;
@@ -24,7 +28,9 @@ export interface FitOptions extends ModelChoice, GaussNewtonOptions {
   pick: string;
 }
 
+/** What a fit puts out. Each map has the unit of its quantity, such as ms. */
 export interface Fit {
+  /** The unknown that was picked. */
   map: Image;
   amplitude: Image;
   /** All unknowns along the axis `unknown`, amplitudes by their magnitudes. */
@@ -35,7 +41,9 @@ export interface Fit {
 }
 
 const MAX_CHANNELS = 10;
-const [START_ITERATIONS, SENSE_ITERATIONS, VOXEL_STEPS] = [6, 15, 60];
+const START_ITERATIONS = 6;
+const SENSE_ITERATIONS = 15;
+const VOXEL_STEPS = 60;
 /** The share of the object that may lie on an end of a range without a warning. */
 const PINNED = 0.25;
 
@@ -48,14 +56,83 @@ function checkDetermined({ channels, protocol }: Model, unknowns: string[]): voi
   const distinct = new Set(protocol.map((row) => JSON.stringify(row))).size;
   if (distinct < unknowns.length)
     throw new Error(
-      `Too few contrasts for this model: its unknowns (${unknowns.join(", ")}) need at least ${unknowns.length} that differ, and the data have ${distinct}. ` +
+      `Too few contrasts for this model: its unknowns (${unknowns.join(", ")}) need at least ` +
+        `${unknowns.length} that differ, and the data have ${distinct}. ` +
         (distinct < protocol.length
           ? "Give each contrast its own flip angle, time or b-value."
           : "Give it a longer series, or fix an unknown in quantities."),
     );
 }
 
-export function* fitMaps(
+/** Passes on the pauses of some work, but not what it yields. */
+function* pausing<T>(work: Generator<unknown, T>): Generator<undefined, T> {
+  try {
+    for (;;) {
+      const next = work.next();
+      if (next.done) return next.value;
+      yield;
+    }
+  } finally {
+    work.return(undefined as T);
+  }
+}
+
+/** How far the fit of a series is, in inner iterations, and whether `state` has changed. */
+interface SeriesProgress {
+  done: number;
+  changed?: boolean;
+  iteration?: Iteration;
+}
+
+function* fitVoxelwise(
+  model: Model,
+  series: Series,
+  state: Float64Array,
+  options: FitOptions,
+): Generator<SeriesProgress | undefined, boolean> {
+  const images = yield* pausing(series.images(SENSE_ITERATIONS));
+  const sizes = strengths(images, state.length / model.width);
+  const floor = options.threshold * brightnessOf(sizes);
+  for (const share of fitVoxels(model, images, state, VOXEL_STEPS, (voxel) => sizes[voxel] > floor))
+    yield { done: Math.floor(share * options.iterations * INNER_STEPS), changed: true };
+  return true;
+}
+
+/** Returns false if the series has no signal. */
+function* fitJointly(
+  model: Model,
+  series: Series,
+  state: Float64Array,
+  options: FitOptions,
+  { matrix, spacing }: { matrix: Matrix; spacing?: Matrix },
+): Generator<SeriesProgress | undefined, boolean> {
+  const images = yield* pausing(series.images(START_ITERATIONS));
+  const scales = yield* pausing(startFrom(model, images, matrix, state));
+  if (!scales) return false;
+  const misfit = series.misfit();
+  const grid = { matrix, spacing, images: state.length / model.width / product(matrix) };
+  const problem = nonlinearProblem(
+    series.arena,
+    { model, grid, state, scales, gridded: misfit.target },
+    options,
+  );
+  const target = misfit.target.map((value) => value / scales.signal);
+  let done = 0;
+  for (const iteration of gaussNewton(series.arena, problem, { ...misfit, target }, options)) {
+    if (iteration && !Number.isFinite(iteration.residual))
+      throw new Error(
+        "The fit diverged. Narrow the ranges, and check that the coil maps belong to this scan.",
+      );
+    yield { done: ++done, changed: Boolean(iteration), iteration };
+  }
+  return true;
+}
+
+/**
+ * Fits a signal model to every series of a source, and pauses after each iteration. Times are in ms and angles in
+ * degrees. `maps` are quantities that are known, and `table` is a protocol with a row for each contrast.
+ */
+export function* fitSource(
   source: Source,
   { maps = {}, table }: { maps?: KnownMaps; table?: Table },
   options: FitOptions,
@@ -65,7 +142,8 @@ export function* fitMaps(
   const known: KnownMaps = { ...maps, b1: maps.b1 ?? source.b1 };
   if (contrasts === 1)
     throw new Error(
-      "Too few contrasts for a model: the data have 1. Give it a series whose echoes, frames or sets differ in flip angle, time or b-value.",
+      "Too few contrasts for a model: the data have 1. " +
+        "Give it a series whose echoes, frames or sets differ in flip angle, time or b-value.",
     );
   const model = buildModel(options, {
     contrasts: { count: contrasts },
@@ -90,7 +168,8 @@ export function* fitMaps(
   if (!unknowns.includes(picked))
     throw new Error(`The fit has no unknown ${picked}. Set pick to one of ${unknowns.join(", ")}.`);
 
-  const [voxels, places] = [product(matrix), indicesOf(outer)];
+  const voxels = product(matrix);
+  const places = indicesOf(outer);
   const shown = matrixOf(source.crop(stackImage(new Float32Array(voxels), { matrix, real: true })));
   const values = new Map(unknowns.map((name) => [name, newFloats(2 * places.length * voxels)]));
   const fitted = newFloats(2 * places.length * contrasts * voxels);
@@ -108,7 +187,8 @@ export function* fitMaps(
       const slack = 1e-4 * (high - low);
       pinned[index].counts[c] = 0;
       for (let voxel = 0; voxel < voxels; voxel++) {
-        const [value, inside] = [state[voxel * width + c], sizes[voxel] > floor];
+        const value = state[voxel * width + c];
+        const inside = sizes[voxel] > floor;
         out[2 * voxel] = !inside ? 0 : log ? Math.exp(value) : value;
         if (inside && !amplitude && (value < low + slack || value > high - slack)) pinned[index].counts[c]++;
       }
@@ -118,7 +198,8 @@ export function* fitMaps(
   const stacked = (floats: Float32Array, real: boolean, axes = outer) =>
     source.crop(stackImage(floats, { matrix, geometry, outer: axes, real }));
   function realMap(name: string): Float32Array {
-    const [pairs, complex] = [values.get(name)!, quantities.get(name)!.amplitude === "complex"];
+    const pairs = values.get(name)!;
+    const complex = quantities.get(name)!.amplitude === "complex";
     return new Float32Array(pairs.length / 2).map((_, i) =>
       complex ? Math.hypot(pairs[2 * i], pairs[2 * i + 1]) : pairs[2 * i],
     );
@@ -156,52 +237,40 @@ export function* fitMaps(
   }
 
   const perSeries = options.iterations * INNER_STEPS;
-  const total = places.length * perSeries;
-  for (const [index, at] of places.entries()) {
-    const state = stateOf(model, voxels, (name) =>
-      knownValues(name, known[name]!, { matrix, shown, outer }, at),
+  const total = source.series.length * perSeries;
+  for (const [index, members] of source.series.entries()) {
+    const state = stateOf(model, members.length * voxels, (name) =>
+      concatenate(
+        members.map((place) => knownValues(name, known[name]!, { matrix, shown, outer }, places[place])),
+      ),
     );
-    let done = index * perSeries;
-    function* pausing<T>(work: Generator<unknown, T>) {
-      try {
-        for (let next; ; yield { done, total }) if ((next = work.next()).done) return next.value;
-      } finally {
-        work.return(undefined as T);
-      }
-    }
-    const preview = () => (record(index, state), result());
+    const recordAll = () =>
+      members.forEach((place, i) =>
+        record(place, state.subarray(i * voxels * width, (i + 1) * voxels * width)),
+      );
+    const preview = () => {
+      recordAll();
+      return result();
+    };
     const series = source.open(index);
+    const work = (options.method === "voxel-wise" ? fitVoxelwise : fitJointly)(
+      model,
+      series,
+      state,
+      options,
+      source,
+    );
     try {
-      if (options.method === "voxel-wise") {
-        const images = yield* pausing(series.images(SENSE_ITERATIONS));
-        const sizes = strengths(images, voxels);
-        const floor = options.threshold * brightnessOf(sizes);
-        for (const share of fitVoxels(model, images, state, VOXEL_STEPS, (voxel) => sizes[voxel] > floor))
-          yield { done: done + Math.floor(share * perSeries), total, preview };
-      } else {
-        const images = yield* pausing(series.images(START_ITERATIONS));
-        const scales = yield* pausing(startFrom(model, images, matrix, state));
-        if (!scales) continue;
-        for (const step of gaussNewton(
-          series.arena,
-          model,
-          source,
-          series.misfit(),
-          state,
-          scales,
-          options,
-        )) {
-          if (step && !Number.isFinite(step.residual))
-            throw new Error(
-              "The fit diverged. Narrow the ranges, and check that the coil maps belong to this scan.",
-            );
-          if (step) history.push({ ...step, ...at });
-          yield { done: ++done, total, preview: step && preview };
-        }
+      let next = work.next();
+      for (; !next.done; next = work.next()) {
+        const { done = 0, changed, iteration } = next.value ?? {};
+        if (iteration) history.push({ ...iteration, ...places[members[0]] });
+        yield { done: index * perSeries + done, total, preview: changed ? preview : undefined };
       }
-      record(index, state);
+      if (next.value) recordAll();
     } finally {
-      series.release();
+      work.return(false);
+      series.close();
     }
   }
   const object = pinned.reduce((sum, own) => sum + own.object, 0);
@@ -209,7 +278,8 @@ export function* fitMaps(
     const count = pinned.reduce((sum, { counts }) => sum + counts[c], 0);
     if (log && count > PINNED * object)
       report.warn(
-        `${name} is at an end of its range in ${plural(count, "voxel")} of ${counted(object)}. Check the protocol and its units, or widen the range.`,
+        `${name} is at an end of its range in ${plural(count, "voxel")} of ${counted(object)}. ` +
+          "Check the protocol and its units, or widen the range.",
       );
   });
   return result();

@@ -2,7 +2,7 @@
 import { expect, test } from "vitest";
 import { relativeError } from "../../testing/numerics.js";
 import { withArena } from "../kernels/arena.ts";
-import { randomValues } from "../random.ts";
+import { randomValues } from "../data/random.ts";
 import { JointProblem } from "./joint-problem.ts";
 
 const [ALPHA, BOX, TAU] = [0.05, 0.3, 0.5];
@@ -83,12 +83,15 @@ test.each([
   const f = randomValues(2 * voxels, 3).map((value, i) => 0.3 * value + 0.7 * ((i % matrix[0]) - 1));
   const ours = withArena((arena) => {
     const problem = new JointProblem(arena, { matrix }, 2, 1, penalty);
-    const plane = (field, n) => problem[field].values.subarray(n * problem.pitch, n * problem.pitch + voxels);
-    inverseWith(1 / TAU).forEach((value, n) => plane("inverse", n).fill(value));
+    const places = (n) => [...problem.offsets].map((offset) => n * problem.pitch + offset);
+    const plane = (field, n) => places(n).map((place) => problem[field].values[place]);
+    const fill = (field, n, value) =>
+      places(n).forEach((place, voxel) => (problem[field].values[place] = value(voxel)));
+    inverseWith(1 / TAU).forEach((value, n) => fill("inverse", n, () => value));
     for (const map of [0, 1]) {
-      plane("f", map).set(f.subarray(map * voxels, (map + 1) * voxels));
-      plane("low", map).fill(-BOX);
-      plane("high", map).fill(BOX);
+      fill("f", map, (voxel) => f[map * voxels + voxel]);
+      fill("low", map, () => -BOX);
+      fill("high", map, () => BOX);
     }
     problem.descend(ALPHA, TAU, 3000);
     return [...plane("x", 0), ...plane("x", 1)];

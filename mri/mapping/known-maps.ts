@@ -10,18 +10,12 @@ import {
 } from "../data/array.ts";
 import { type Image, INNER_AXES, outerAxes } from "../data/image.ts";
 import { describeMatrix, type Matrix } from "../data/matrix.ts";
-import { magnitudes, quantile } from "../data/statistics.ts";
+import { magnitudes } from "../data/statistics.ts";
+import { inPercent } from "../preparation/flip-angle-map.ts";
 
 export type KnownMaps = Record<string, Image | undefined>;
 
 export const namesOf = (maps: KnownMaps): string[] => Object.keys(maps).filter((name) => maps[name]);
-
-/** No flip angle is ten times its nominal value, so such a map is in percent. Zeros do not count. */
-export const inPercent = (values: Float32Array): boolean =>
-  quantile(
-    values.filter((value) => value > 0),
-    0.5,
-  ) > 10;
 
 /** One slice of a map that must fit the images. One of the size that is `shown` is padded to the encoded matrix. */
 export function knownValues(
@@ -40,7 +34,9 @@ export function knownValues(
   );
   if (!fits || extra)
     throw new Error(
-      `The map ${name} has ${describeShape(map)}, but the images are ${describeMatrix(shown)}${outer.axes.length > 0 ? ` in ${describeShape(outer)}` : ""}. Resize it, or select the part that belongs to them.`,
+      `The map ${name} has ${describeShape(map)}, but the images are ` +
+        `${describeMatrix(shown)}${outer.axes.length > 0 ? ` in ${describeShape(outer)}` : ""}. ` +
+        "Resize it, or select the part that belongs to them.",
     );
   const part = SPATIAL_AXES.reduce(
     (padded, axis, i) => resizeAxis(padded, axis, matrix[i]),

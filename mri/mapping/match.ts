@@ -37,11 +37,13 @@ function checkAmplitudes(model: Model, grid: Float64Array, linear: number[]): vo
     model.magnitude && names.length > 1 ? " For magnitudes, write A*(1 - k*x) in place of A - B*x." : "";
   if (curved !== undefined)
     throw new Error(
-      `The signal is not proportional to ${nameOf(curved)}, so it needs a range. Add one to quantities, such as "${nameOf(curved)} from 1 to 1000 ms".${hint}`,
+      `The signal is not proportional to ${nameOf(curved)}, so it needs a range. ` +
+        `Add one to quantities, such as "${nameOf(curved)} from 1 to 1000 ms".${hint}`,
     );
   if (bends(() => true))
     throw new Error(
-      `The signal is not a sum of one term each for ${names.join(" and ")}. Keep one as the amplitude, and give a factor a range in quantities, such as "${names.at(-1)} from 0 to 2".`,
+      `The signal is not linear in ${names.join(" and ")}. ` +
+        `Keep one as the amplitude, and give a factor a range in quantities, such as "${names.at(-1)} from 0 to 2".`,
     );
 }
 
@@ -49,12 +51,15 @@ function checkAmplitudes(model: Model, grid: Float64Array, linear: number[]): vo
 export function matcher(model: Model, known: number[]): Matcher {
   const { channels, width, protocol } = model;
   const linear = [...channels.keys()].filter((c) => channels[c].amplitude);
-  const [m, length, grid] = [linear.length, 2 * protocol.length, gridOf(model, ATOMS, MOST_ALONG)];
+  const m = linear.length;
+  const length = 2 * protocol.length;
+  const grid = gridOf(model, ATOMS, MOST_ALONG);
   const atoms = grid.length / width;
   for (let atom = 0; atom < atoms; atom++) grid.set(known, atom * width + channels.length);
   // The signal is offset + Σ amplitude · basis.
   const offsets = signalsAt(model, grid, () => 0);
-  const [bases, inverses] = [new Float64Array(atoms * m * length), new Float64Array(atoms * m * m)];
+  const bases = new Float64Array(atoms * m * length);
+  const inverses = new Float64Array(atoms * m * m);
   checkAmplitudes(model, grid, linear);
   linear.forEach((channel, j) =>
     signalsAt(model, grid, (c) => Number(c === channel)).forEach(
@@ -92,7 +97,8 @@ export function matcher(model: Model, known: number[]): Matcher {
     return sum;
   }
   return (measured, state, voxel) => {
-    let [best, least] = [0, Infinity];
+    let best = 0;
+    let least = Infinity;
     for (let atom = 0; atom < atoms; atom++) {
       const own = misfit(measured, atom);
       if (own < least) [best, least] = [atom, own];

@@ -2,9 +2,9 @@ import { describe, expect, test } from "vitest";
 import { UNSET } from "../../testing/mapping.js";
 import { relativeError } from "../../testing/numerics.js";
 import { afterInversion, isochromatEchoes, spoiledAfter } from "../../testing/spins.js";
-import { parseExpression } from "../arrays/expression.ts";
-import { evaluate } from "../arrays/formula.ts";
-import { randomValues } from "../random.ts";
+import { parseExpression } from "../analysis/formula-syntax.ts";
+import { evaluate } from "../analysis/formula.ts";
+import { randomValues } from "../data/random.ts";
 import { buildModel } from "./model.ts";
 import { MODEL_NAMES } from "./models.ts";
 import { withTyped } from "./quantities.ts";
@@ -165,7 +165,7 @@ describe("what people type", () => {
     ["constructor(t)", /unknown function, constructor/],
     ["M0 * e^(-t / T2)", /Write exp\(x\)/],
     ["M0 * sin(alpha * pi / 180)", /radians already/],
-    ["M0 * exp(-TE / T2) * exp(-TI / T1)", /one time, but the formula has TE and TI/],
+    ["M0 * exp(-TE / T2) * exp(-TI / T1)", /one time that varies, but the formula has TE and TI/],
     ["M0 * exp(-b * ADC)", /needs the b-values.*Set bValues/],
   ])("the formula %j is refused", (formula, message) => expect(() => typed(formula)).toThrow(message));
 

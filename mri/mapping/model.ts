@@ -1,5 +1,5 @@
 // A signal equation for one protocol, ready to run, with its derivatives.
-import { parseExpression } from "../arrays/expression.ts";
+import { parseExpression } from "../analysis/formula-syntax.ts";
 import { newFloats } from "../data/floats.ts";
 import { namesIn, type Pair, writeFormula } from "./complex-terms.ts";
 import { type Equation, EQUATIONS, type ModelName, usualQuantity } from "./models.ts";

@@ -18,7 +18,8 @@ const T2: Quantity = { range: [1, 5000], unit: "ms" };
 const M0: Quantity = { amplitude: "complex" };
 const UNITY: Quantity = { value: 1 };
 
-const [ANGLE, E1] = ["(B1*alpha)", "exp(-TR/T1)"];
+const ANGLE = "(B1*alpha)";
+const E1 = "exp(-TR/T1)";
 const STEADY = `((1 - ${E1})/(1 - cos${ANGLE}*${E1}))`;
 
 export const EQUATIONS = {

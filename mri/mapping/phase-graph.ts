@@ -18,10 +18,15 @@ export function echoTrain(tape: Tape, { t1, t2, b1 }: Spins, spacingMs: number, 
   const turn = (f: "sin" | "cos", angle: number) =>
     tape.apply(f, multiply(constant((angle * Math.PI) / 180), b1));
   const half = (term: Term) => multiply(constant(0.5), term);
-  const [e1, e2, toEcho] = [decay(spacingMs, t1), decay(spacingMs, t2), decay(spacingMs / 2, t2)];
-  let [out, back, stored] = [[multiply(toEcho, turn("sin", 90))], [ZERO], [ZERO]];
+  const e1 = decay(spacingMs, t1);
+  const e2 = decay(spacingMs, t2);
+  const toEcho = decay(spacingMs / 2, t2);
+  let out = [multiply(toEcho, turn("sin", 90))];
+  let back = [ZERO];
+  let stored = [ZERO];
   return degrees.map((angle) => {
-    const [sin, cos] = [turn("sin", angle), turn("cos", angle)];
+    const sin = turn("sin", angle);
+    const cos = turn("cos", angle);
     for (let j = 0; j < out.length; j++) {
       const difference = subtract(back[j], out[j]);
       const moved = add(multiply(half(subtract(ONE, cos)), difference), multiply(sin, stored[j]));

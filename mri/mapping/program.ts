@@ -38,7 +38,9 @@ export class Program {
       if (!lastRead.has(term) || isLeaf(steps[term])) continue;
       for (const read of [steps[term].a, steps[term].b]) if (!lastRead.has(read)) lastRead.set(read, term);
     }
-    const [places, free, constants]: [number[], number[], Term[]] = [[], [], []];
+    const places: number[] = [];
+    const free: number[] = [];
+    const constants: Term[] = [];
     let size = 0;
     steps.forEach((step, term) => {
       if (!lastRead.has(term)) return;

@@ -26,19 +26,22 @@ function unitOf(name: string, own: string | undefined, typed: string | undefined
 }
 
 function parseQuantity(name: string, rest: string, usual: Quantity): Quantity {
-  const [range, value] = [RANGE.exec(rest), VALUE.exec(rest)];
+  const range = RANGE.exec(rest);
+  const value = VALUE.exec(rest);
   const amplitude = AMPLITUDES.find((kind) => kind === rest.toLowerCase());
   if (amplitude) return { amplitude };
   if (!range && !value)
     throw new Error(
-      `"${name} ${rest}" does not parse. Write "${name} from 0.5 to 2000", "${name} = 1" or "${name} real", with decimal points, and semicolons between the entries.`,
+      `"${name} ${rest}" does not parse. Write "${name} from 0.5 to 2000", ` +
+        `"${name} = 1" or "${name} real", with decimal points, and semicolons between the entries.`,
     );
   const typedUnit = range ? range[3] : value![2];
   if (typedUnit && !usual.unit && (value || !usual.amplitude))
     throw new Error(`${name} takes no unit here. Give it as a plain number, without ${typedUnit}.`);
   const unit = unitOf(name, usual.unit, typedUnit);
   if (!range) return { unit, value: value![3]?.toLowerCase() ?? Number(value![1]) };
-  const [low, high] = [Number(range[1]), Number(range[2])];
+  const low = Number(range[1]);
+  const high = Number(range[2]);
   if (!(low < high && Number.isFinite(high - low)))
     throw new Error(`The range of ${name} is empty. Put the lower end first, or write "${name} = ${low}".`);
   const least = usual.range?.[0] ?? 0;

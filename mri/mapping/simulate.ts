@@ -8,7 +8,7 @@ import { product } from "../data/matrix.ts";
 import { plural } from "../data/report.ts";
 import { type Table, tableOf } from "../data/table.ts";
 import type { Trajectory } from "../data/trajectory.ts";
-import type { Work } from "../recon/progress.ts";
+import type { Work } from "../data/work.ts";
 import { checkSampleCount } from "../sampling/generated.ts";
 import { everyReadout, trajectoryOf } from "../sampling/readouts.ts";
 import { type KnownMaps, knownValues } from "./known-maps.ts";
@@ -47,9 +47,12 @@ export function* simulateSeries(model: Model, maps: KnownMaps): Work<Image> {
       `The model needs ${open}. Wire a map of it, or add "${open} = 100" to quantities; "${open} = a" takes it from input a.`,
     );
   const like = model.maps.map((name) => maps[name]!).sort((a, b) => product(b.shape) - product(a.shape))[0];
-  const [matrix, outer] = [matrixOf(like), outerAxes(like)];
-  if (outer.axes.includes("echo")) throw new Error("A map has echoes of its own. Select one of them.");
-  const [voxels, places] = [product(matrix), indicesOf(outer)];
+  const matrix = matrixOf(like);
+  const outer = outerAxes(like);
+  if (outer.axes.includes("echo"))
+    throw new Error("A wired map has several echoes, and it must be one image. Select one of them.");
+  const voxels = product(matrix);
+  const places = indicesOf(outer);
   const data = newFloats(2 * places.length * protocol.length * voxels);
   for (const [index, at] of places.entries()) {
     const known = (name: string) => knownValues(name, maps[name]!, { matrix, outer }, at);

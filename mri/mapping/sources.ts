@@ -1,117 +1,109 @@
-// What a fit is made to: k-space through an encoding, or images. Either is a list of series, each of one slice.
-import {
-  arrange,
-  describeShape,
-  indicesOf,
-  matrixOf,
-  type NdArray,
-  sizeOf,
-  toComplex,
-} from "../data/array.ts";
-import { type Image, INNER_AXES, outerAxes } from "../data/image.ts";
+// What a fit is made to: k-space through an operator, or images. Either is a list of series.
+import { arrange, describeShape, indicesOf, matrixOf, sizeOf, toComplex } from "../data/array.ts";
+import { type Geometry, type Image, INNER_AXES, isSpatial, outerAxes } from "../data/image.ts";
 import type { Header, KSpace } from "../data/kspace.ts";
-import { product } from "../data/matrix.ts";
-import type { Trajectory } from "../data/trajectory.ts";
+import { axesWhere, itemCount, MAP_AXIS, type Shape, spatialSizes } from "../data/shape.ts";
 import { Arena, withArena } from "../kernels/arena.ts";
-import { weightedAdjoint } from "../operators/encoding.ts";
-import type { Grid } from "../operators/gradient.ts";
-import { checkData, cropped, type EncodingDescription, MAP_AXIS } from "../recon/description.ts";
-import { leasePlan } from "../recon/plans.ts";
-import { problemsOf, samplesOf } from "../recon/problems.ts";
-import { checkRoom } from "../recon/room.ts";
-import { leastSquares } from "../solvers/cg.ts";
-import { checkGain, normOf } from "../solvers/solver.ts";
-import type { Misfit } from "./gauss-newton.ts";
+import type { Grid } from "../operators/differences.ts";
+import { weightedAdjoint } from "../operators/encoding/encoding-plan.ts";
+import type { Expression } from "../operators/expression.ts";
+import { normOf, usualGain } from "../operators/norm.ts";
+import { croppedLike, forwardModel, type ModelPart } from "../recon/forward-model.ts";
+import type { Misfit } from "../solvers/gauss-newton.ts";
+import { checkGain } from "../solvers/scaling.ts";
+import { leastSquares } from "../solvers/solver.ts";
 
+/** The contrasts of one slice, or of the slices and sets of coil maps that were recorded together. */
 export interface Series {
   arena: Arena;
-  /** (contrast, voxel), complex. From k-space they take so many steps of CG-SENSE. */
+  /** (contrast, voxel), complex. From k-space they take so many iterations of CG-SENSE. */
   images(iterations: number): Generator<unknown, Float32Array>;
   misfit(): Misfit;
-  release(): void;
+  close(): void;
 }
 
-export interface Source extends Grid, Pick<Trajectory, "geometry"> {
-  /** The axis that counts the contrasts, and those that count the series. */
+export interface Source extends Grid {
+  geometry?: Geometry;
+  /** The axis that counts the contrasts. */
   axis: string;
   contrasts: number;
-  outer: Pick<NdArray, "axes" | "shape">;
+  /** The axes that count the maps of one unknown, such as slice. */
+  outer: Shape;
+  /** For each series, its places along `outer`, counted in C order. */
+  series: number[][];
   data?: "real" | "magnitude";
   details?: Header["details"];
   /** The flip-angle map of the scan's file. */
   b1?: Image;
-  open(index: number): Series;
+  open(series: number): Series;
   crop(image: Image): Image;
 }
 
 /** The estimate of the norm comes from below, and FISTA needs a bound. */
 const NORM_MARGIN = 1.05;
 
-export function scanSource(description: EncodingDescription, scan: KSpace): Source {
-  checkData(description, scan);
-  if (description.basis)
-    throw new Error(
-      "This operator has a subspace, and the model takes its place. Wire in the one before it, or fit the solver's images.",
-    );
-  const problems = problemsOf(description, true);
-  const { outer, list, unknowns } = problems;
-  const { axes, shape } = unknowns.stack;
-  if (axes.includes(MAP_AXIS))
-    throw new Error(
-      "A model explains one image a contrast, but there are several sets of coil maps. Set sets to 1.",
-    );
-  if (axes.length > 1)
-    throw new Error(
-      `The scan has ${describeShape(unknowns.stack)} images a slice, and only one axis can count the contrasts. Select a part of it.`,
-    );
-  checkRoom(description, problems, scan.readouts.coils);
+function seriesOfPart(part: ModelPart): Series {
+  const samples = part.samples();
+  const { arena, plan, close } = part.open();
   return {
-    ...unknowns,
-    geometry: description.trajectory.geometry,
-    axis: axes[0] ?? "echo",
-    contrasts: product(shape),
-    outer,
-    details: scan.header.details,
-    b1: scan.stored?.b1,
-    crop: (image) => cropped(image, description.trajectory),
-    open(index) {
-      const { arena, encoding, release } = leasePlan(description, list[index]);
-      const samples = samplesOf(description, list[index], scan.readouts.data);
+    arena,
+    close,
+    *images(iterations) {
+      const own = new Arena();
+      try {
+        const solver = leastSquares(own, plan, samples, { iterations, tolerance: 1e-4 });
+        yield* solver.steps;
+        return solver.image();
+      } finally {
+        own.free();
+      }
+    },
+    misfit() {
+      const { weighted, domain, sensitivity = usualGain(weighted) } = plan;
+      const bound = checkGain(NORM_MARGIN * normOf(weighted.normal, weighted) ** 2);
       return {
-        arena,
-        release,
-        *images(iterations) {
-          const own = new Arena();
-          try {
-            const solver = leastSquares(own, encoding, samples, unknowns, {
-              iterations,
-              tolerance: 1e-4,
-              lambda: 0,
-            });
-            yield* solver.steps;
-            return solver.image();
-          } finally {
-            own.free();
-          }
+        normal(series, out) {
+          weighted.normal(series, out);
+          out.scale(1 / bound);
         },
-        misfit() {
-          const { weighted, domain, sensitivity } = encoding;
-          const bound = checkGain(NORM_MARGIN * normOf(weighted, weighted) ** 2);
-          return {
-            normal(series, out) {
-              weighted.normal(series, out);
-              out.assign(1 / bound, out);
-            },
-            target: withArena((own) => {
-              const gridded = own.vector(domain);
-              weightedAdjoint(encoding, samples, gridded);
-              return gridded.assign(1 / bound, gridded).toArray();
-            }),
-            norm: bound / sensitivity,
-          };
-        },
+        target: withArena((own) => {
+          const gridded = own.vector(domain);
+          weightedAdjoint(plan, samples, gridded);
+          return gridded.scale(1 / bound).toArray();
+        }),
+        norm: bound / sensitivity,
       };
     },
+  };
+}
+
+/** For any operator whose domain has one axis of contrasts. Each set of coil maps gets parameter maps of its own. */
+export function scanSource(operator: Expression, data: KSpace | Image): Source {
+  const model = forwardModel(operator, data);
+  const { domain, geometry } = model;
+  const outer = axesWhere(domain, (axis) => axis === "slice" || axis === MAP_AXIS);
+  const contrasts = axesWhere(domain, (axis) => !isSpatial(axis) && !outer.axes.includes(axis));
+  if (contrasts.axes.length > 1)
+    throw new Error(
+      `The scan has ${describeShape(contrasts)} images a slice, and only one axis can count the contrasts. Select a part of it.`,
+    );
+  const { parts } = model.divide(contrasts.axes);
+  const places = indicesOf(outer);
+  const within = ({ indices }: ModelPart) =>
+    [...places.keys()].filter((place) => indices.slice?.includes(places[place].slice) ?? true);
+  const scan = data.kind === "kspace" ? data : undefined;
+  return {
+    matrix: spatialSizes(domain),
+    spacing: geometry?.spacing,
+    geometry,
+    axis: contrasts.axes[0] ?? "echo",
+    contrasts: itemCount(contrasts),
+    outer,
+    series: parts.map(within),
+    details: scan?.header.details,
+    b1: scan?.stored?.b1,
+    crop: (image) => croppedLike(model, image),
+    open: (index) => seriesOfPart(parts[index]),
   };
 }
 
@@ -130,6 +122,7 @@ export function imageSource(image: Image, scan?: KSpace): Source {
     axis,
     contrasts: sizeOf(image, axis),
     outer,
+    series: indicesOf(outer).map((_, place) => [place]),
     data: image.complex ? undefined : image.data.some((value) => value < 0) ? "real" : "magnitude",
     details: scan?.header.details,
     b1: scan?.stored?.b1,
@@ -139,12 +132,12 @@ export function imageSource(image: Image, scan?: KSpace): Source {
       const target = toComplex(arrange(image, [axis, ...INNER_AXES], indicesOf(outer)[index]));
       return {
         arena,
-        release: () => arena.free(),
+        close: () => arena.free(),
         *images() {
           yield;
           return target;
         },
-        misfit: () => ({ normal: (series, out) => void out.assign(1, series), target, norm: 1 }),
+        misfit: () => ({ normal: (series, out) => out.copy(series), target, norm: 1 }),
       };
     },
   };

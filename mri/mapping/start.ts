@@ -17,7 +17,8 @@ export const brightnessOf = (sizes: Float32Array): number => quantile(sizes, 0.9
 /** Convolves complex images with (1, 2, 1) / 4 along each axis. */
 function blurred(series: Float32Array, matrix: Matrix): Float32Array {
   return matrix.reduce((values, size, axis) => {
-    const [stride, out] = [2 * product(matrix.slice(0, axis)), new Float32Array(values.length)];
+    const stride = 2 * product(matrix.slice(0, axis));
+    const out = new Float32Array(values.length);
     for (let i = 0; i < values.length; i++) {
       const at = Math.floor(i / stride) % size;
       out[i] = (values[at > 0 ? i - stride : i] + 2 * values[i] + values[at < size - 1 ? i + stride : i]) / 4;
@@ -41,7 +42,9 @@ export function* startFrom(
   state: Float64Array,
 ): Generator<unknown, Scales | undefined> {
   const { channels, width, protocol } = model;
-  const [voxels, length, series] = [product(matrix), 2 * protocol.length, blurred(images, matrix)];
+  const voxels = state.length / width;
+  const length = 2 * protocol.length;
+  const series = blurred(images, matrix);
   const sizes = strengths(series, voxels);
   const signal = brightnessOf(sizes);
   if (!(signal > 0)) return undefined;

@@ -27,7 +27,8 @@ export interface Step {
   b: number;
 }
 
-export const [ZERO, ONE]: Term[] = [0, 1];
+export const ZERO: Term = 0;
+export const ONE: Term = 1;
 
 export const isLeaf = ({ operation }: Step): boolean => operation === "constant" || operation === "input";
 
@@ -54,7 +55,8 @@ export class Tape {
   }
 
   apply(operation: Operation, a: Term, b = a): Term {
-    const [x, y] = [this.valueOf(a), this.valueOf(b)];
+    const x = this.valueOf(a);
+    const y = this.valueOf(b);
     return x === undefined || y === undefined
       ? this.record(operation, a, b)
       : this.constant(SCALAR[operation](x, y));

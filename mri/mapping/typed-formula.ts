@@ -1,5 +1,5 @@
 // A signal equation as people write it, read into the names that a protocol has.
-import { type Expression, parseExpression } from "../arrays/expression.ts";
+import { type Expression, parseExpression } from "../analysis/formula-syntax.ts";
 import { namesIn } from "./complex-terms.ts";
 import type { Clock } from "./protocol.ts";
 
@@ -27,11 +27,13 @@ const turnsInDegrees = (expression: Expression): boolean =>
 /** `clock` says which of a header's times the formula means. */
 export function readFormula(text: string): { formula: Expression; clock: Clock } {
   const typed = parseExpression(text);
-  const [formula, names] = [respelt(typed), namesIn(typed)];
+  const formula = respelt(typed);
+  const names = namesIn(typed);
   const times = names.filter((name) => name === "t" || SPELLINGS.get(name.toLowerCase()) === "t");
   if (times.length > 1)
     throw new Error(
-      `A contrast has one time, but the formula has ${times.join(" and ")}. Write the one that does not vary as a number.`,
+      `Each contrast has only one time that varies, ` +
+        `but the formula has ${times.join(" and ")}. Write the one that does not vary as a number.`,
     );
   if (names.includes("e"))
     throw new Error("The formula has e, which is no constant here. Write exp(x) for e^x.");

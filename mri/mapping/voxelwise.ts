@@ -18,7 +18,9 @@ export function strengths(series: Float32Array, voxels: number): Float32Array {
 /** Returns each voxel's squared residual. */
 function refine(model: Model, measured: Float64Array, state: Float64Array, steps: number): Float64Array {
   const { channels, width } = model;
-  const [n, length, count] = [channels.length, 2 * model.protocol.length, state.length / width];
+  const n = channels.length;
+  const length = 2 * model.protocol.length;
+  const count = state.length / width;
   const trial = state.slice();
   const [costs, dampings] = [Infinity, 1e-3].map((value) => new Float64Array(count).fill(value));
   const [curvatures, descents, system] = [count * n * n, count * n, n * n].map(
@@ -104,7 +106,8 @@ export function* fitVoxels(
   wanted: (voxel: number) => boolean,
 ): Generator<number, void> {
   const { width, channels, maps } = model;
-  const [voxels, length] = [state.length / width, 2 * model.protocol.length];
+  const voxels = state.length / width;
+  const length = 2 * model.protocol.length;
   const inside = Array.from({ length: voxels }, (_, voxel) => voxel).filter(wanted);
   const usual = (i: number) =>
     quantile(

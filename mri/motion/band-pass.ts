@@ -8,11 +8,9 @@ function section(values: Channel, cutoff: number, quality: number, highPass: boo
   const k = Math.tan(Math.PI * cutoff);
   const norm = 1 / (1 + k / quality + k * k);
   const b0 = highPass ? norm : k * k * norm;
-  const [b1, a1, a2] = [
-    highPass ? -2 * b0 : 2 * b0,
-    2 * (k * k - 1) * norm,
-    (1 - k / quality + k * k) * norm,
-  ];
+  const b1 = highPass ? -2 * b0 : 2 * b0;
+  const a1 = 2 * (k * k - 1) * norm;
+  const a2 = (1 - k / quality + k * k) * norm;
   const [first] = values;
   for (let i = 0, s1 = 0, s2 = 0; i < values.length; i++) {
     const x = values[i] - first;

@@ -111,7 +111,7 @@ test.each([
     /The bin of phase 0 is empty, like 3 more of the 8.*fewer or wider bins/,
   ],
   [{}, { method: "time", frames: 9 }, /The bin of frame 4 is empty/],
-  [{ cardiac: belt([0, 80], [0, 1]) }, {}, /no two triggers.*Rhythm node/],
+  [{ cardiac: belt([0, 80], [0, 1]) }, {}, /fewer than two triggers.*Rhythm node/],
   [{ cardiac: beats(5000, 6000) }, {}, /runs from 5.0 to 6.0 s, and the readouts from 0.0 to 0.1 s/],
   [{}, { method: "time", frameEdges: [0, 60, 50] }, /frameEdges must be two or more rising/],
   [

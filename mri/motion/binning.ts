@@ -40,7 +40,9 @@ function checkOverlap(name: string, covered: number[], times: Float64Array): voi
   if (covered.at(-1)! > first && covered[0] < last) return;
   const span = (from: number, to: number) => `${(from / 1000).toFixed(1)} to ${(to / 1000).toFixed(1)} s`;
   throw new Error(
-    `The ${name} signal runs from ${span(covered[0], covered.at(-1)!)}, and the readouts from ${span(first, last)}. Use this scan's signal; for a file, wire the scan to its node and check start.`,
+    `The ${name} signal runs from ${span(covered[0], covered.at(-1)!)}, ` +
+      `and the readouts from ${span(first, last)}. ` +
+      "Use this scan's signal; for a file, wire the scan to its node and check start.",
   );
 }
 
@@ -49,7 +51,7 @@ function cardiacPhases(signal: Table, times: Float64Array, arrhythmia: number): 
   const triggers = triggersOf(signal);
   if (triggers.length < 2)
     throw new Error(
-      "The cardiac signal has no two triggers, so no beat. Pass it through a Rhythm node, and check its plot.",
+      "The cardiac signal has fewer than two triggers, so no heartbeat can be measured. Pass it through a Rhythm node, and check its plot.",
     );
   checkOverlap("cardiac", triggers, times);
   const lengths = triggers.slice(1).map((ms, beat) => ms - triggers[beat]);
@@ -87,7 +89,8 @@ const binOf = (edges: number[], share: number) =>
 /** Where each kept readout's value stands among all of theirs, from 0 to 1: by its rank, or within their range. */
 function standing(values: Float64Array, kept: number[], byRank: boolean): Float64Array {
   const sorted = kept.toSorted((a, b) => values[a] - values[b]);
-  const [low, high] = [values[sorted[0]], values[sorted.at(-1)!]];
+  const low = values[sorted[0]];
+  const high = values[sorted.at(-1)!];
   const shares = new Float64Array(values.length);
   sorted.forEach(
     (i, rank) => (shares[i] = byRank ? (rank + 0.5) / kept.length : (values[i] - low) / (high - low || 1)),
@@ -103,7 +106,8 @@ function census(layout: Layout, [phases, frames]: number[]): Table {
     const own = counts.map(() => 0);
     for (const i of readouts) own[frame[i] * phases + phase[i]]++;
     own.forEach((count, bin) => (counts[bin] += count));
-    const [first, empty] = [own.indexOf(0), own.filter((count) => count === 0).length];
+    const first = own.indexOf(0);
+    const empty = own.filter((count) => count === 0).length;
     if (empty === 0) continue;
     const where = {
       ...(phases > 1 && { phase: first % phases }),
@@ -114,7 +118,10 @@ function census(layout: Layout, [phases, frames]: number[]): Table {
       .map((pair) => pair.join(" "))
       .join(", ");
     throw new Error(
-      `The bin${name && ` of ${name}`} is empty${empty > 1 ? `, like ${empty - 1} more of the ${own.length}` : ""}: ${plural(readouts.length, "readout")} do not fill them all. Take fewer or wider bins, or keep more readouts.`,
+      `The bin${name && ` of ${name}`} is ` +
+        `empty${empty > 1 ? `, like ${empty - 1} more of the ${own.length}` : ""}: ` +
+        `${plural(readouts.length, "readout")} do not fill them all. ` +
+        "Take fewer or wider bins, or keep more readouts.",
     );
   }
   const rows = counts.map((readouts, bin) => ({
@@ -136,7 +143,8 @@ export function binReadouts(
   report: Report,
 ): Acquisition & { counts: Table } {
   const { method } = options;
-  const [beating, framed] = [method.startsWith("cardiac"), method !== "cardiac"];
+  const beating = method.startsWith("cardiac");
+  const framed = method !== "cardiac";
   const timeMs = readoutTimes(given.kspace.readouts, options.tr);
   const phaseEdges = beating ? edgesOf("phaseEdges", options.phaseEdges, options.phases) : [0, 1];
   const frameEdges = framed ? edgesOf("frameEdges", options.frameEdges, options.frames) : [0, 1];
@@ -158,10 +166,8 @@ export function binReadouts(
   }
   const byRank = options.equal === "counts" && options.frameEdges.length === 0;
   const shares = standing(method.endsWith("respiratory") ? depths! : timeMs, kept, byRank);
-  const [phaseOf, frameOf] = [
-    (i: number) => binOf(phaseEdges, phases[i]),
-    (i: number) => binOf(frameEdges, shares[i]),
-  ];
+  const phaseOf = (i: number) => binOf(phaseEdges, phases[i]);
+  const frameOf = (i: number) => binOf(frameEdges, shares[i]);
   keep((i) => phaseOf(i) >= 0 && frameOf(i) >= 0, "outside the edges");
 
   const { kspace, trajectory } = take(

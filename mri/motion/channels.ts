@@ -1,6 +1,6 @@
 // Arithmetic on channels that share their sampling times.
-import { solveReal } from "../algebra/cholesky.ts";
-import { hermitianEigen } from "../algebra/eigen.ts";
+import { solveReal } from "../linalg/cholesky.ts";
+import { hermitianEigen } from "../linalg/eigen.ts";
 
 export type Channel = Float64Array;
 
@@ -61,7 +61,8 @@ const RIDGE = 1e-3;
 
 /** The factors that mix channels so that their `wanted` parts are strongest against their `unwanted` ones. */
 export function purestMix(wanted: Channel[], unwanted: Channel[]): number[] {
-  const [above, below] = [covariance(wanted), covariance(unwanted).flatMap((row) => [...row])];
+  const above = covariance(wanted);
+  const below = covariance(unwanted).flatMap((row) => [...row]);
   let factors = wanted.map((_, c) => 1 / (c + 1));
   for (let step = 0; step < POWER_STEPS; step++) {
     const next = solveReal(below, [...mixed(above, factors)], RIDGE);

@@ -6,9 +6,9 @@ import { applied, asComplex, relativeError } from "../../testing/numerics.js";
 import { stackImage } from "../data/image.ts";
 import { product } from "../data/matrix.ts";
 import { Arena } from "../kernels/arena.ts";
-import { randomValues } from "../random.ts";
-import { linksOf } from "./time-axes.ts";
-import { movingDifferences, warp } from "./warp.ts";
+import { randomValues } from "../data/random.ts";
+import { linksOf } from "../data/time-axes.ts";
+import { movingDifferences, warpPlan } from "../operators/warp.ts";
 
 const arena = new Arena();
 afterEach(() => arena.free());
@@ -18,8 +18,8 @@ const wild = (matrix, count) => randomValues(4 * count * product(matrix), 3).map
 const LINKS = linksOf({ axes: ["frame", "phase"], shape: [2, 3] });
 
 describe.each([
-  ["a flat warp", () => warp([7, 5, 1], arena.vector(wild([7, 5, 1], 3)))],
-  ["a warp of a volume", () => warp([5, 4, 3], arena.vector(wild([5, 4, 3], 2)))],
+  ["a flat warp", () => warpPlan([7, 5, 1], arena.vector(wild([7, 5, 1], 3)))],
+  ["a warp of a volume", () => warpPlan([5, 4, 3], arena.vector(wild([5, 4, 3], 2)))],
   [
     "differences along the motion",
     () => movingDifferences(arena, [7, 5, 1], 6, LINKS, wild([7, 5, 1], LINKS.length)),
@@ -51,7 +51,7 @@ const CASES = [
 ];
 
 test.each(CASES)("a warp of %j reads the image %j further on", (matrix, by) => {
-  const { forward, range } = warp(
+  const { forward, range } = warpPlan(
     matrix,
     arena.vector(Float32Array.from(places(matrix).flatMap(() => [...by, 0]))),
   );
@@ -73,5 +73,5 @@ test.each(CASES)("in %j the estimated field finds a shift of %j", async (matrix,
 test("only the cardiac phase comes round again, and one image is no series", () => {
   expect(LINKS.map(({ from, to }) => `${from}${to}`).join(" ")).toBe("03 14 25 01 12 20 34 45 53");
   expect(linksOf({ axes: ["phase"], shape: [3] }, false)).toHaveLength(2);
-  expect(() => linksOf({ axes: ["echo"], shape: [3] })).toThrow(/Bin node/);
+  expect(() => linksOf({ axes: ["slice"], shape: [3] })).toThrow(/Bin node/);
 });

@@ -9,7 +9,7 @@ import { goldenSpokes, scanMoving } from "../../testing/moving.js";
 import { correlation, relativeError } from "../../testing/numerics.js";
 import { filesAt } from "../../workers/disk-files.ts";
 import { readScan } from "../formats/read.ts";
-import { randomValues } from "../random.ts";
+import { randomValues } from "../data/random.ts";
 import { bandPass } from "./band-pass.ts";
 import { signalOf, tracesOf, triggersOf } from "./signal.ts";
 

@@ -5,7 +5,7 @@ import { type Matrix, perAxis, product } from "../data/matrix.ts";
 import { extent } from "../data/statistics.ts";
 import { type Table, tableOf } from "../data/table.ts";
 import type { Trajectory } from "../data/trajectory.ts";
-import type { Work } from "../recon/progress.ts";
+import type { Work } from "../data/work.ts";
 import { blankGaps, everyReadout, trajectoryOf } from "../sampling/readouts.ts";
 import { shapeAdder } from "../simulation/analytic.ts";
 import { asScan } from "../simulation/as-scan.ts";
@@ -36,7 +36,8 @@ export const torsoSpacing = (matrix: Matrix): Matrix =>
 
 /** For a state of the torso, a function that writes its value at k to one sample of every coil. */
 export function torsoSampler(matrix: Matrix, coils: number, depth: number, reach: number) {
-  const [series, dimensions] = [coilSeries(coils, matrix), matrix[2] > 1 ? 3 : 2];
+  const series = coilSeries(coils, matrix);
+  const dimensions = matrix[2] > 1 ? 3 : 2;
   const table = ballTable(dimensions, Math.PI * Math.sqrt(dimensions) * (reach + 1));
   const terms = new Float64Array(2 * series.shifts.length);
   return (state: State, gain = 1) => {
@@ -61,7 +62,8 @@ export function withNavigators(given: Trajectory, length: number): Trajectory {
   const { starts, points, matrix } = whole;
   const axis = matrix[2] > 1 ? 2 : 1;
   for (let readout = 0; readout < chosen.length; readout += length + 1) {
-    const [first, count] = [starts[readout], starts[readout + 1] - starts[readout]];
+    const first = starts[readout];
+    const count = starts[readout + 1] - starts[readout];
     points.fill(0, 3 * first, 3 * (first + count));
     for (let i = 0; i < count; i++)
       points[3 * (first + i) + axis] = ((i - (count >> 1)) * matrix[axis]) / count;
@@ -83,15 +85,19 @@ export function recordedWaveforms(physiology: Physiology, durationMs: number): T
 export function* movingScan(trajectory: Trajectory, protocol: MovingProtocol): Work<KSpace> {
   const { matrix, points, starts, measured } = trajectory;
   const { tr, coils, noise, settling, delay, heartRate, breathingRate, irregularity, depth, seed } = protocol;
-  const [total, { stateAt }] = [readoutCount(trajectory), living(protocol)];
+  const total = readoutCount(trajectory);
+  const { stateAt } = living(protocol);
   const reach = Math.max(...extent(points).map(Math.abs)) * (1 + 2 * Math.abs(delay));
   const samplerAt = torsoSampler(matrix, coils, depth, reach);
   const data = newFloats(2 * coils * sampleCount(trajectory));
   function acquire(readout: number): void {
-    const [ms, first, end] = [readout * tr, starts[readout], starts[readout + 1]];
+    const ms = readout * tr;
+    const first = starts[readout];
+    const end = starts[readout + 1];
     const sample = samplerAt(stateAt(ms), settling > 0 ? 1 + 2 * Math.exp(-ms / settling) : 1);
     for (let i = first; i < end; i++) {
-      const [from, to] = [3 * Math.max(first, i - 1), 3 * Math.min(end - 1, i + 1)];
+      const from = 3 * Math.max(first, i - 1);
+      const to = 3 * Math.min(end - 1, i + 1);
       const late = (3 * delay) / (to - from || 1);
       const k = (axis: number) => points[3 * i + axis] + late * (points[to + axis] - points[from + axis]);
       sample(k(0), k(1), k(2), data, i);

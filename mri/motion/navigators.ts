@@ -2,7 +2,8 @@
 import { plural, type Report, rounded } from "../data/report.ts";
 import { extent } from "../data/statistics.ts";
 import type { Trajectory } from "../data/trajectory.ts";
-import { type Acquisition, groupsOf } from "../preparation/acquisition.ts";
+import { groupsOf } from "../data/groups.ts";
+import { type Acquisition } from "../preparation/acquisition.ts";
 import { take, takeReadouts } from "../preparation/take.ts";
 import { everyReadout } from "../sampling/readouts.ts";
 import { median, readoutTimes } from "./signal.ts";
@@ -48,10 +49,12 @@ export function dropReadouts(given: Acquisition, options: DropOptions, report: R
   const [kept, navigators] = [false, true].map((wanted) => steady.filter((i) => watching.has(i) === wanted));
   if (kept.length === 0)
     throw new Error(
-      `Nothing is left of this scan's ${plural(all.length, "readout")} and ${rounded(end - start)} ms. Lower settling or shots, or check shotLength.`,
+      `Nothing is left of this scan's ${plural(all.length, "readout")} and ${rounded(end - start)} ms. ` +
+        "Lower settling or shots, or check shotLength.",
     );
   report.note(
-    `Dropped ${plural(all.length - steady.length, "readout")} before the steady state, and set ${plural(navigators.length, "navigator")} aside.`,
+    `Dropped ${plural(all.length - steady.length, "readout")} before the steady state, ` +
+      `and set ${plural(navigators.length, "navigator")} aside.`,
   );
   const readouts = { ...given.kspace.readouts, timeMs };
   const early = given.kspace.aside.navigator;

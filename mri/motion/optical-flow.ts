@@ -2,11 +2,12 @@
 import { type Matrix, perAxis, product } from "../data/matrix.ts";
 import { withArena } from "../kernels/arena.ts";
 import { parallel } from "../kernels/parallel.ts";
-import { FIELD_WIDTH, warp } from "./warp.ts";
+import { FIELD_WIDTH, warpPlan } from "../operators/warp.ts";
 
 /** Axes shorter than this are not halved again. */
 const SHORTEST = 16;
-const [WARPS, SWEEPS] = [3, 15];
+const WARPS = 3;
+const SWEEPS = 15;
 
 /** Calls `visit` with each voxel of a series and the voxel of the coarser series that holds it. */
 function eachVoxel(fine: Matrix, coarse: Matrix, count: number, visit: (at: number, parent: number) => void) {
@@ -52,7 +53,8 @@ export function opticalFlow(
   }
   return withArena((arena) => {
     const [fields, target, source] = [start, fixed, moving].map((values) => arena.vector(values));
-    const [warped, { forward }] = [arena.vector(source.length), warp(matrix, fields)];
+    const warped = arena.vector(source.length);
+    const { forward } = warpPlan(matrix, fields);
     const job = { items: count, scratchBytes: 16 * voxels };
     for (let round = 0; round < WARPS; round++) {
       forward(source, warped);

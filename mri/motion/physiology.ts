@@ -1,5 +1,5 @@
 // A made-up heartbeat and breathing, and what an ECG and a belt would record of them.
-import { seeded } from "../random.ts";
+import { seeded } from "../data/random.ts";
 
 export interface Physiology {
   /** Both per minute. */
@@ -36,7 +36,8 @@ function cycles(perMinute: number, spread: number, seed: number) {
   };
 }
 
-const [END_SYSTOLE, REST] = [0.35, 0.85];
+const END_SYSTOLE = 0.35;
+const REST = 0.85;
 
 /** 0 at the R wave and 1 at the end of systole. The whole beat stretches with its length. */
 export function contraction(phase: number): number {

@@ -30,7 +30,8 @@ export interface Rhythm {
 
 /** In standard deviations: how far the curve must swing either way for a cycle to count. */
 const SWING = 0.35;
-const [ECG_WINDOW_MS, REFRACTORY_MS] = [2000, 250];
+const ECG_WINDOW_MS = 2000;
+const REFRACTORY_MS = 250;
 const MOST_SAMPLES = 2 ** 21;
 /** The result has about this many samples for each cycle of the band's upper end. */
 const SAMPLES_A_CYCLE = 16;
@@ -87,14 +88,16 @@ function upright([curve, lean]: [Channel, number], invert: boolean): Channel {
 
 export function findRhythm(signal: Table, options: RhythmOptions, report: Report): Rhythm {
   const { method } = options;
-  const [low, high] = [options.low || BANDS[method][0], options.high || BANDS[method][1]];
+  const low = options.low || BANDS[method][0];
+  const high = options.high || BANDS[method][1];
   if (low >= high) throw new Error(`The band from ${low} to ${high} Hz is empty. Set low below high.`);
   const { start, stepMs, channels } = evenlySampled(
     tracesOf(signal, method === "cardiac" ? "pulse" : method),
   );
   if (low * stepMs > 250)
     throw new Error(
-      `The signal has a sample every ${rounded(stepMs)} ms, too few for a rhythm above ${low} Hz. Use a faster signal, or check its unit of time.`,
+      `The signal has a sample every ${rounded(stepMs)} ms, too few for a rhythm above ${low} Hz. ` +
+        "Use a faster signal, or check its unit of time.",
     );
   const filter: Filter = (channel, from, to) =>
     bandPass(channel, (from * stepMs) / 1000, (to * stepMs) / 1000);

@@ -25,7 +25,8 @@ const FEWEST_SAMPLES = 16;
 /** In cells: how far a readout may miss the centre. */
 const MISS = 0.75;
 /** Each coil's projection is averaged into this many pieces, or fewer where there are many coils. */
-const [PIECES, MOST_CHANNELS] = [32, 192];
+const PIECES = 32;
+const MOST_CHANNELS = 192;
 
 /** The readouts of the first echo and set, which have one contrast. */
 function alike({ starts, counters }: Pick<Readouts, "starts" | "counters">): number[] {
@@ -114,7 +115,8 @@ function wholeReadouts(records: Readouts, chosen: number[], tr: number): Lines {
 /** A stack of stars that takes each angle through all partitions has a line along kz in its spokes' centres. */
 function stackCentres({ kspace, trajectory }: Acquisition, { tr, harmonics }: SelfGating): Lines {
   const { points, starts } = trajectory;
-  const [readouts, times] = [alike(trajectory), readoutTimes(kspace.readouts, tr)];
+  const readouts = alike(trajectory);
+  const times = readoutTimes(kspace.readouts, tr);
   const kz = (i: number) => Math.round(points[3 * starts[i] + 2]);
   const planes = liesOnGrid(trajectory, 2) ? new Set(readouts.map(kz)).size : 1;
   const runs = Array.from({ length: planes > 1 ? Math.floor(readouts.length / planes) : 0 }, (_, run) =>
@@ -147,19 +149,20 @@ export function projectionSignal(given: Acquisition, options: SelfGating): Table
   const { records, ms, samples, wobbles = [] } = linesOf(given, options);
   if (ms.length < FEWEST_SAMPLES)
     throw new Error(
-      `This scan has ${ms.length} projections, too few to follow motion. They come from navigators, or from a stack of stars with the partitions innermost. Set method to centre.`,
+      `This scan has ${ms.length} projections, too few to follow motion. ` +
+        "They come from navigators, or from a stack of stars with the partitions innermost. Set method to centre.",
     );
-  const [{ data, coils }, { length }] = [records, samples[0]];
+  const { data, coils } = records;
+  const { length } = samples[0];
   const pieces = Math.min(length, PIECES, Math.ceil(MOST_CHANNELS / coils));
   const channels = Array.from({ length: coils * pieces }, () => new Float64Array(ms.length));
   for (let coil = 0; coil < coils; coil++) {
-    const [own, lines] = [
-      data.subarray((coil * data.length) / coils),
-      new Float32Array(2 * ms.length * length),
-    ];
-    samples
-      .flat()
-      .forEach((sample, i) => ((lines[2 * i] = own[2 * sample]), (lines[2 * i + 1] = own[2 * sample + 1])));
+    const own = data.subarray((coil * data.length) / coils);
+    const lines = new Float32Array(2 * ms.length * length);
+    samples.flat().forEach((sample, i) => {
+      lines[2 * i] = own[2 * sample];
+      lines[2 * i + 1] = own[2 * sample + 1];
+    });
     magnitudes(fft(lines, [length], { inverse: true })).forEach((size, i) => {
       channels[coil * pieces + Math.floor(((i % length) * pieces) / length)][Math.floor(i / length)] += size;
     });

@@ -33,7 +33,8 @@ const UNITS: [RegExp, number][] = [
 const COMMENT = /^[#%](?!N\/A|[A-Z/\d]+[!?])/;
 const CLOCK = /^(?:(\d+):)?(\d\d?):(\d\d(?:[.,]\d+)?)$/;
 /** A step between these could be a useful one in either unit. */
-const [MOST_SECONDS, FEWEST_MS] = [0.2, 1];
+const MOST_SECONDS = 0.2;
+const FEWEST_MS = 1;
 
 /** A time of day becomes seconds. */
 function valueIn(cell = ""): number | undefined {
@@ -92,10 +93,12 @@ function tableIn(source: Source): { headings: string[]; body: Row[] } {
 /** Among whole numbers in the hundreds, 1,024 is more likely a thousand than a fraction. */
 function checkThousands(name: string, body: Row[], column: number): void {
   const matching = (pattern: RegExp) => body.filter(({ cells }) => pattern.test(cells[column] ?? ""));
-  const [grouped, whole] = [matching(/^-?[1-9]\d{0,2}[.,]\d{3}$/), matching(/^-?\d{1,3}$/)];
+  const grouped = matching(/^-?[1-9]\d{0,2}[.,]\d{3}$/);
+  const whole = matching(/^-?\d{1,3}$/);
   if (grouped.length > 0 && grouped.length + whole.length === body.length && matching(/^-?\d{3}$/).length > 0)
     throw new Error(
-      `Line ${grouped[0].line} of ${name} has "${grouped[0].cells[column]}", which could be a fraction or thousands. Save the numbers without thousands separators.`,
+      `Line ${grouped[0].line} of ${name} has "${grouped[0].cells[column]}", ` +
+        "which could be a fraction or thousands. Save the numbers without thousands separators.",
     );
 }
 
@@ -150,7 +153,8 @@ export function readSignalFile(
     const back = given.findIndex((time, i) => time < given[i - 1]);
     if (back > 0)
       throw new Error(
-        `The time goes back on line ${body[back].line} of ${name}, to ${body[back].cells[column]}. Sort the rows and write times without thousands separators, or set sampleRate if the file has no times.`,
+        `The time goes back on line ${body[back].line} of ${name}, to ${body[back].cells[column]}. ` +
+          "Sort the rows and write times without thousands separators, or set sampleRate if the file has no times.",
       );
     const unit = CLOCK.test(body[0].cells[column])
       ? 1000

@@ -2,7 +2,7 @@
 import type { Readouts } from "../data/kspace.ts";
 import { extent } from "../data/statistics.ts";
 import type { Table } from "../data/table.ts";
-import { groupsOf } from "../preparation/acquisition.ts";
+import { groupsOf } from "../data/groups.ts";
 
 /** One channel, in the order of time. */
 export interface Trace {
@@ -54,7 +54,8 @@ export function tracesOf(signal: Table, waveform?: keyof typeof WAVEFORM_IDS): T
     throw new Error(
       "There is no signal here: the scan has no waveforms. Take one from the data or from a CSV file.",
     );
-  const [curves, channels] = [column(signal, "curve"), column(signal, "channel")];
+  const curves = column(signal, "curve");
+  const channels = column(signal, "channel");
   const rows = [...ms.keys()].filter(
     (row) => curves?.[row] !== TRIGGER && (!ids || !waveform || ids[row] === WAVEFORM_IDS[waveform]),
   );
@@ -72,7 +73,8 @@ export function triggersOf(signal: Table): number[] {
 
 /** The index of the last of the sorted `marks` at or before `value`, or -1. */
 export function lastBefore(marks: readonly number[], value: number): number {
-  let [low, high] = [-1, marks.length];
+  let low = -1;
+  let high = marks.length;
   while (high - low > 1) {
     const middle = (low + high) >> 1;
     if (marks[middle] <= value) low = middle;

@@ -7,7 +7,8 @@ export const TORSO_FOV_MM = 300;
 
 /** The head is up in a flat image, and towards z in a volume. `depth` is how far a full breath moves the liver, in mm. */
 export function torso({ phase, breath }: State, depth: number, volume: boolean): Ellipsoid[] {
-  const [squeeze, drop] = [contraction(phase), (2 * breath * depth) / TORSO_FOV_MM];
+  const squeeze = contraction(phase);
+  const drop = (2 * breath * depth) / TORSO_FOV_MM;
   const shape = (
     value: number,
     x: number,
@@ -27,8 +28,10 @@ export function torso({ phase, breath }: State, depth: number, volume: boolean):
         ];
     return { value, centre, radii, degrees: 0, slope: [0, 0] };
   };
-  const [heart, liver] = [0.1 - 0.7 * drop, -0.42 - drop];
-  const [wall, pool] = [0.23 - 0.035 * squeeze, 0.17 - 0.075 * squeeze];
+  const heart = 0.1 - 0.7 * drop;
+  const liver = -0.42 - drop;
+  const wall = 0.23 - 0.035 * squeeze;
+  const pool = 0.17 - 0.075 * squeeze;
   return [
     shape(0.25, 0, 0, 0.88, 0.92, 0.65),
     ...[-0.59, 0.59].map((x) => shape(-0.2, x, 0.16 - drop / 2, 0.17, 0.36 + drop / 2, 0.3)),

@@ -5,7 +5,7 @@ import { modulo, product } from "../data/matrix.ts";
 import { magnitudes } from "../data/statistics.ts";
 import { fft } from "../fourier/fft.ts";
 import type { Acquisition } from "../preparation/acquisition.ts";
-import { eachFrame, type Work } from "../recon/progress.ts";
+import { eachFrame, type Work } from "../data/work.ts";
 import { MOVING_FORMAT, torsoSampler, torsoSpacing } from "./moving-scan.ts";
 import { living, type Physiology, type State } from "./physiology.ts";
 import { median } from "./signal.ts";
@@ -27,7 +27,7 @@ function typical(states: State[]): State {
 export function* trueCine({ kspace, trajectory }: Acquisition): Work<Image> {
   if (kspace.header.format !== MOVING_FORMAT)
     throw new Error(
-      "The truth is known only for a scan of the Moving phantom. Wire in its k-space, binned or not.",
+      "The true images are known only for a scan of the Moving phantom. Wire in its k-space, binned or not.",
     );
   const physiology = kspace.header.details as unknown as Physiology;
   const { matrix, points } = trajectory;
@@ -37,7 +37,9 @@ export function* trueCine({ kspace, trajectory }: Acquisition): Work<Image> {
   for (let i = 0; i < points.length; i += 3)
     reach = Math.max(reach, radius(points[i], points[i + 1], points[i + 2]));
   const samplerAt = torsoSampler(matrix, 1, physiology.depth, Math.max(...matrix) / 2);
-  const [frames, voxels, { stateAt }] = [framesOf(trajectory), product(matrix), living(physiology)];
+  const frames = framesOf(trajectory);
+  const voxels = product(matrix);
+  const { stateAt } = living(physiology);
   const data = newFloats(frames.list.length * voxels);
   yield* eachFrame(frames, ({ readouts }, index) => {
     const sample = samplerAt(typical(readouts.map((readout) => stateAt(kspace.readouts.timeMs[readout]))));

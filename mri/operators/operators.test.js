@@ -2,18 +2,17 @@ import { afterEach, describe, expect, test } from "vitest";
 import { operatorBattery } from "../../testing/battery.js";
 import { applied, exactSum, relativeError } from "../../testing/numerics.js";
 import { Arena } from "../kernels/arena.ts";
-import { randomValues } from "../random.ts";
+import { randomValues } from "../data/random.ts";
 import { cartesian, radial } from "../sampling/patterns.ts";
-import { cosineTransform } from "./cosine.ts";
-import { diagonal, modulation } from "./diagonal.ts";
-import { series } from "./encoding.ts";
-import { fourier } from "./fourier.ts";
-import { gradient } from "./gradient.ts";
+import { cosinePlan } from "./cosine.ts";
+import { modulation } from "./coil-maps.ts";
+import { adjointOf, compose, diagonal, wavelet } from "../first-release.ts";
+import { series } from "./encoding/encoding-plan.ts";
+import { fourier } from "./encoding/fourier.ts";
+import { gradient } from "./differences.ts";
 import { estimateNorm } from "./norm.ts";
-import { withOffResonance } from "./off-resonance.ts";
-import { adjointOf, compose } from "./operator.ts";
-import { radon } from "./radon.ts";
-import { wavelet } from "./wavelet.ts";
+import { withOffResonance } from "./encoding/time-segments.ts";
+import { radonPlan } from "./radon.ts";
 
 const arena = new Arena();
 afterEach(() => arena.free());
@@ -66,9 +65,9 @@ const OPERATORS = {
   "Haar wavelets down to one voxel": () => wavelet(arena, [7, 6, 5], "haar", 3),
   "db2 wavelets on odd sizes": () => wavelet(arena, [35, 19, 1], "db2"),
   "db4 wavelets on lines shorter than the filter": () => wavelet(arena, [1, 13, 6], "db4", 2),
-  "the DCT": () => cosineTransform([7, 6, 5], "dct"),
-  "the DST": () => cosineTransform([7, 1, 4], "dst"),
-  "the Radon transform": () => radon(arena, [12, 9, 2], 7),
+  "the DCT": () => cosinePlan([7, 6, 5], [0, 1, 2], { kind: "dct", type: 2 }),
+  "the DST": () => cosinePlan([7, 1, 4], [0, 1, 2], { kind: "dst", type: 2 }),
+  "the Radon transform": () => radonPlan(arena, [12, 9, 2], 7),
   "an adjoint": () => adjointOf(fourier(arena, FLAT)),
 };
 
@@ -97,4 +96,16 @@ test("operators that do not fit are refused", () => {
   expect(() => compose(diagonal(arena, positive(3)), diagonal(arena, positive(4)))).toThrow(
     /gives 4 numbers, the next takes 3/,
   );
+});
+
+test("a vector of the wrong length is refused before it reaches a kernel", () => {
+  const { forward, adjoint, normal, domain, range } = fourier(arena, FLAT);
+  expect(() => forward(arena.vector(domain), arena.vector(range - 1))).toThrow(
+    /takes 180 complex numbers to 209.*180 and 208/,
+  );
+  expect(() => adjoint(arena.vector(domain), arena.vector(domain))).toThrow(/adjoint map takes 209/);
+  expect(() => normal(arena.vector(domain), arena.vector(range))).toThrow(/normal map/);
+  expect(() => arena.vector(3).add(arena.vector(4))).toThrow(/differ in length/);
+  expect(() => arena.vector(new Float32Array(3))).toThrow(/cannot hold 1.5/);
+  expect(() => arena.vector(undefined)).toThrow(/cannot hold NaN/);
 });

@@ -1,12 +1,15 @@
 // By the Fourier slice theorem, a projection is the inverse transform of a spoke.
+import { isSpatial } from "../data/image.ts";
 import { type Matrix, product } from "../data/matrix.ts";
+import { axesWhere, joinShapes, type Shape, shapeFrom, shapeOf, spatialSizes } from "../data/shape.ts";
 import { fftInPlace } from "../fourier/fft.ts";
 import type { Sampling } from "../fourier/grid-plan.ts";
 import { fastSize } from "../fourier/line-plan.ts";
 import type { Arena } from "../kernels/arena.ts";
 import type { Vector } from "../kernels/vector.ts";
-import { fourier } from "./fourier.ts";
-import { compose, type Operator, operator } from "./operator.ts";
+import { fourier } from "./encoding/fourier.ts";
+import type { Leaf, LeafKind } from "./expression.ts";
+import { composePlans, makePlan, type Plan } from "./plan.ts";
 
 /** Bins of a projection, one voxel wide: enough for the diagonal. Odd, so that real images have real projections. */
 export const radonBins = ([nx, ny]: Matrix): number => fastSize(Math.hypot(nx, ny)) | 1;
@@ -15,7 +18,8 @@ export const radonBins = ([nx, ny]: Matrix): number => fastSize(Math.hypot(nx, n
 export function radonSpokes([nx, ny]: Matrix, angles: number, bins: number): Sampling {
   const points = new Float32Array(3 * angles * bins);
   for (let i = 0; i < angles * bins; i++) {
-    const [angle, frequency] = [(Math.PI * Math.floor(i / bins)) / angles, ((i % bins) - (bins >> 1)) / bins];
+    const angle = (Math.PI * Math.floor(i / bins)) / angles;
+    const frequency = ((i % bins) - (bins >> 1)) / bins;
     points.set([nx * frequency * Math.cos(angle), ny * frequency * Math.sin(angle)], 3 * i);
   }
   return { matrix: [nx, ny, 1], points };
@@ -25,13 +29,31 @@ export function radonSpokes([nx, ny]: Matrix, angles: number, bins: number): Sam
 export const radonGain = ([nx, ny]: Matrix, bins: number): number => Math.sqrt((nx * ny) / bins);
 
 /** Parallel projections of each plane, (z, angle, bin): the sums along the lines x cos θ + y sin θ = s. */
-export function radon(arena: Arena, matrix: Matrix, angles: number): Operator {
+export function radonPlan(arena: Arena, matrix: Matrix, angles: number): Plan {
   const bins = radonBins(matrix);
   const range = product([matrix[2], angles, bins]);
   const lines = (inverse: boolean) => (input: Vector, out: Vector) =>
-    fftInPlace(out.assign(radonGain(matrix, bins), input), [bins], { inverse });
-  return compose(
-    operator({ domain: range, range, forward: lines(true), adjoint: lines(false) }),
+    fftInPlace(out.copy(input).scale(radonGain(matrix, bins)), [bins], { inverse });
+  return composePlans(
+    makePlan({ domain: range, range, forward: lines(true), adjoint: lines(false) }),
     fourier(arena, radonSpokes(matrix, angles, bins), { coils: matrix[2] }),
   );
 }
+
+/**
+ * The sums of each plane along parallel lines, in voxels, at `angles` angles over half a turn. It takes the spatial
+ * axes of `like`. In its range, y counts the angles and x the positions across the diagonal.
+ */
+export function radon(like: Shape, angles: number): Leaf<{ angles: number }> {
+  const domain = axesWhere(shapeOf(like), isSpatial);
+  const range = joinShapes(
+    axesWhere(domain, (axis) => axis === "z"),
+    shapeFrom({ y: angles, x: radonBins(spatialSizes(domain)) }),
+  );
+  return { kind: "operator", type: "radon", domain, range, axes: ["y", "x"], settings: { angles } };
+}
+
+export const RADON: LeafKind<{ angles: number }> = {
+  symbol: () => "\\mathcal R",
+  plan: (arena, { domain, settings }) => radonPlan(arena, spatialSizes(domain), settings.angles),
+};

@@ -3,13 +3,13 @@ import { afterEach, expect, test } from "vitest";
 import { hasPython, python } from "../../testing/files.js";
 import { applied, asComplex, exactSum, relativeError } from "../../testing/numerics.js";
 import { Arena } from "../kernels/arena.ts";
-import { randomValues } from "../random.ts";
-import { cosineTransform } from "./cosine.ts";
-import { fourier } from "./fourier.ts";
-import { gradient } from "./gradient.ts";
-import { withOffResonance } from "./off-resonance.ts";
-import { radon, radonBins } from "./radon.ts";
-import { wavelet } from "./wavelet.ts";
+import { randomValues } from "../data/random.ts";
+import { cosinePlan } from "./cosine.ts";
+import { fourier } from "./encoding/fourier.ts";
+import { gradient } from "./differences.ts";
+import { withOffResonance } from "./encoding/time-segments.ts";
+import { radonBins, radonPlan } from "./radon.ts";
+import { waveletPlan } from "./wavelet.ts";
 
 const arena = new Arena();
 afterEach(() => arena.free());
@@ -73,7 +73,7 @@ test.each([
     const line = asComplex(Float32Array.from({ length: 33 }, (_, i) => ((i - 16) / 4) ** power));
     // The last few wrap around the end of the line.
     return Math.max(
-      ...forwardOf(wavelet(arena, [33, 1, 1], name, 1), line)
+      ...forwardOf(waveletPlan(arena, [33, 1, 1], name, 1), line)
         .subarray(2 * 17, 2 * 29)
         .map(Math.abs),
     );
@@ -82,18 +82,25 @@ test.each([
   expect(details(degree + 1)).toBeGreaterThan(5e-3);
 });
 
-test.skipIf(!hasPython()).each(["dct", "dst"])("the %s equals SciPy's", (kind) => {
+const COSINES = ["dct", "dst"].flatMap((kind) => [1, 2, 3, 4].map((type) => [kind, type]));
+
+test.skipIf(!hasPython()).each(COSINES)("the %s of type %i equals SciPy's", (kind, type) => {
   const image = randomValues(2 * 210, 1);
   const expected = python(
     `import scipy.fft
 x = np.array(json.loads(sys.argv[1])).view(complex).reshape(5, 6, 7)
-for n in 7, 6, 5:  # The rows are normalised here, as some versions of SciPy scale the wrong one for the DST.
-    rows = scipy.fft.${kind}(np.eye(n), axis=0)
-    x = np.tensordot(rows / np.linalg.norm(rows, axis=1, keepdims=True), x, (1, 2))
+for n in 7, 6, 5:
+    rows = scipy.fft.${kind}(np.eye(n), type=${type}, axis=0, norm="ortho")
+    if "${kind}${type}" in ("dst2", "dst3"):  # Some versions of SciPy scale the wrong row of these two.
+        rows = scipy.fft.dst(np.eye(n), type=2, axis=0)
+        rows /= np.linalg.norm(rows, axis=1, keepdims=True)
+        rows = rows if ${type} == 2 else rows.T
+    x = np.tensordot(rows, x, (1, 2))
 print(json.dumps(x.ravel().view(float).tolist()))`,
     JSON.stringify([...image]),
   );
-  expect(relativeError(forwardOf(cosineTransform(VOLUME, kind), image), expected)).toBeLessThan(1e-5);
+  const actual = forwardOf(cosinePlan(VOLUME, [0, 1, 2], { kind, type }), image);
+  expect(relativeError(actual, expected)).toBeLessThan(1e-5);
 });
 
 test("the Radon transform of a Gaussian is a Gaussian, on the sine curve of its centre", () => {
@@ -113,6 +120,6 @@ test("the Radon transform of a Gaussian is a Gaussian, on the sine curve of its 
     );
   });
   expect(
-    relativeError(forwardOf(radon(arena, matrix, angles), asComplex(image)), asComplex(expected)),
+    relativeError(forwardOf(radonPlan(arena, matrix, angles), asComplex(image)), asComplex(expected)),
   ).toBeLessThan(1e-4);
 });

@@ -1,9 +1,14 @@
-import { type Matrix, perAxis, product } from "../data/matrix.ts";
+import { indicesOf } from "../data/array.ts";
+import { isSpatial } from "../data/image.ts";
+import { product } from "../data/matrix.ts";
+import { chosenAxes, type Shape, shapeOf } from "../data/shape.ts";
 import { CELL, LANES } from "../fourier/line-plan.ts";
 import type { Arena } from "../kernels/arena.ts";
 import { parallel } from "../kernels/parallel.ts";
 import type { Vector } from "../kernels/vector.ts";
-import { type Operator, unitary } from "./operator.ts";
+import type { Leaf, LeafKind } from "./expression.ts";
+import { type Plan, unitaryPlan } from "./plan.ts";
+import { alongAxes } from "./tex.ts";
 
 /** Daubechies's low-pass filters with one, two and four vanishing moments. */
 const FILTERS = {
@@ -23,49 +28,113 @@ export const WAVELET_NAMES = Object.keys(FILTERS) as WaveletName[];
 /** An axis is halved while it is at least this long. */
 const SHORTEST = 16;
 
-export interface Wavelet extends Operator {
-  /** The corner that holds the coarsest averages. */
-  averages: Matrix;
+export interface WaveletPlan extends Plan {
+  /** The sizes of the corner that holds the coarsest averages. */
+  averages: number[];
 }
 
-/** The orthogonal, periodic wavelet transform of an image of any size. With `levels` 0 it takes all that fit. */
-export function wavelet(arena: Arena, matrix: Matrix, name: WaveletName, levels = 0): Wavelet {
+type Pass = (data: Vector, inverse: boolean) => void;
+
+/** One level along one axis, within the corner `box` of an array. */
+function passAlong(
+  axis: number,
+  box: number[],
+  sizes: readonly number[],
+  filters: number,
+  taps: number,
+): Pass {
+  const stride = (along: number) => 8 * product(sizes.slice(0, along));
+  // The kernel runs over the lines of two other axes. Any further ones are looped over here.
+  const [inner = box.length, outer = box.length, ...further] = [...box.keys()].filter(
+    (other) => other !== axis,
+  );
+  const innerCount = box[inner] ?? 1;
+  const lines = innerCount * (box[outer] ?? 1);
+  const starts = indicesOf({ axes: further.map(String), shape: further.map((other) => box[other]) }).map(
+    (at) => further.reduce((sum, other) => sum + at[other] * stride(other), 0),
+  );
+  const job = { items: Math.ceil(lines / LANES), grain: 8, scratchBytes: (2 * box[axis] + taps) * CELL };
+  const layout = [box[axis], stride(axis), lines, innerCount, stride(inner), stride(outer)] as const;
+  return (data, inverse) => {
+    for (const start of starts)
+      parallel("waveletAxis", job, data.address + start, ...layout, filters, taps, inverse);
+  };
+}
+
+/**
+ * The orthogonal, periodic wavelet transform of an array of any `sizes`, the fastest axis first. With `levels` 0 it
+ * takes all that fit. `shortest` gives, for each axis, the least length at which that is still halved.
+ */
+export function waveletPlan(
+  arena: Arena,
+  sizes: readonly number[],
+  name: WaveletName,
+  levels = 0,
+  shortest: readonly number[] = sizes.map(() => SHORTEST),
+): WaveletPlan {
+  if (!Object.hasOwn(FILTERS, name))
+    throw new Error(`There is no wavelet ${name}. Use one of ${WAVELET_NAMES.join(", ")}.`);
   const low = FILTERS[name];
   const filters = arena.floats([...low, ...low.toReversed().map((tap, i) => (i % 2 ? -tap : tap))]);
-  const strides = [8, 8 * matrix[0], 8 * matrix[0] * matrix[1]];
-  const passes: ((data: Vector, inverse: boolean) => void)[] = [];
-  const splits = (size: number) => size >= (levels ? 2 : SHORTEST);
-  let box = matrix;
+  const splits = (size: number, axis: number) =>
+    shortest[axis] < Infinity && size >= (levels ? 2 : shortest[axis]);
+  const passes: Pass[] = [];
+  let box = [...sizes];
   for (let level = 0; box.some(splits) && (!levels || level < levels); level++) {
-    const sizes = box;
-    for (const axis of [0, 1, 2].filter((d) => splits(sizes[d]))) {
-      const [inner, outer] = [0, 1, 2].filter((other) => other !== axis);
-      const lines = sizes[inner] * sizes[outer];
-      const job = {
-        items: Math.ceil(lines / LANES),
-        grain: 8,
-        scratchBytes: (2 * sizes[axis] + low.length) * CELL,
-      };
-      passes.push((data, inverse) =>
-        parallel(
-          "waveletAxis",
-          job,
-          data.address,
-          sizes[axis],
-          strides[axis],
-          lines,
-          sizes[inner],
-          strides[inner],
-          strides[outer],
-          filters,
-          low.length,
-          inverse,
-        ),
-      );
-    }
-    box = perAxis((axis) => (splits(sizes[axis]) ? Math.ceil(sizes[axis] / 2) : sizes[axis]));
+    for (const axis of box.keys())
+      if (splits(box[axis], axis)) passes.push(passAlong(axis, box, sizes, filters, low.length));
+    box = box.map((size, axis) => (splits(size, axis) ? Math.ceil(size / 2) : size));
   }
   const forward = (data: Vector) => passes.forEach((pass) => pass(data, false));
   const inverse = (data: Vector) => passes.toReversed().forEach((pass) => pass(data, true));
-  return { ...unitary(product(matrix), forward, inverse), averages: box };
+  return { ...unitaryPlan(product(sizes), forward, inverse), averages: box };
 }
+
+export interface WaveletSettings {
+  family: WaveletName;
+  /** 0 takes all that fit: a spatial axis is halved while it has 16 voxels, and any other while it has 2 images. */
+  levels: number;
+}
+
+/** The transform of an array of this shape along some of its axes. */
+export function waveletAlong(
+  arena: Arena,
+  shape: Shape,
+  axes: string[],
+  { family, levels }: WaveletSettings,
+): WaveletPlan {
+  const shortest = shape.axes.map((axis) =>
+    !axes.includes(axis) ? Infinity : isSpatial(axis) ? SHORTEST : 2,
+  );
+  return waveletPlan(arena, shape.shape.toReversed(), family, levels, shortest.toReversed());
+}
+
+/**
+ * The orthogonal wavelet transform along the `axes`. Its range has the shape of `like`, with the averages in the
+ * first corner.
+ */
+export function wavelet(
+  like: Shape,
+  {
+    axes = "space",
+    family = "db2",
+    levels = 0,
+  }: Partial<WaveletSettings> & { axes?: string | string[] } = {},
+): Leaf<WaveletSettings> {
+  const domain = shapeOf(like);
+  const along = chosenAxes(axes, domain, "The wavelet transform");
+  return {
+    kind: "operator",
+    type: "wavelet",
+    domain,
+    range: domain,
+    axes: along,
+    settings: { family, levels },
+  };
+}
+
+export const WAVELET: LeafKind<WaveletSettings> = {
+  unitary: true,
+  symbol: ({ axes }) => alongAxes("\\Psi", axes),
+  plan: (arena, { domain, axes, settings }) => waveletAlong(arena, domain, axes, settings),
+};

@@ -1,4 +1,5 @@
 // A scan with its trajectory, and the changes that must reach all of a scan's records alike.
+import { withArrayAxes } from "../data/array-scan.ts";
 import { type KSpace, readoutCount, type Readouts, type Role } from "../data/kspace.ts";
 import { checkFit, type Trajectory } from "../data/trajectory.ts";
 
@@ -8,7 +9,8 @@ export type Acquisition = {
 };
 
 /** Gives both one layout: the trajectory's, by which images are made, unless that is one long readout. */
-export function paired(kspace: KSpace, trajectory: Trajectory): Acquisition {
+export function paired(scan: KSpace, trajectory: Trajectory): Acquisition {
+  const kspace = withArrayAxes(scan, trajectory.dataAxes);
   const { readouts } = kspace;
   checkFit(trajectory, readouts);
   if (readoutCount(trajectory) < readoutCount(readouts))
@@ -52,16 +54,6 @@ export function sampleEnergies({ data, coils }: Pick<Readouts, "data" | "coils">
   for (let at = 0; at < data.length;)
     for (let i = 0; i < energies.length; i++, at += 2) energies[i] += data[at] ** 2 + data[at + 1] ** 2;
   return energies;
-}
-
-/** The items that share a key, in the order in which the keys first come. */
-export function groupsOf<T>(items: Iterable<T>, keyOf: (item: T) => string | number): T[][] {
-  const groups = new Map<string | number, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    (groups.get(key) ?? groups.set(key, []).get(key)!).push(item);
-  }
-  return [...groups.values()];
 }
 
 /** At most `count` of the items, evenly spread. */

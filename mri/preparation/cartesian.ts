@@ -4,7 +4,7 @@ import { framesOf, isEmpty } from "../data/frames.ts";
 import { bareReadouts, FRAME_COUNTERS, type Readouts, regularLayout, sampleCount } from "../data/kspace.ts";
 import { type Matrix, modulo, perAxis, product } from "../data/matrix.ts";
 import { liesOnGrid, type Sampling } from "../fourier/grid-plan.ts";
-import type { Work } from "../recon/progress.ts";
+import type { Work } from "../data/work.ts";
 import { counterPoints } from "../sampling/from-counters.ts";
 import { type Acquisition, mapAside } from "./acquisition.ts";
 
@@ -46,8 +46,10 @@ export function cellsOf({ matrix, points, measured }: Sampling & { measured?: Ui
 /** Of the `chosen` readouts. Samples that share a cell give their mean. */
 export function gridOf(readouts: Readouts, chosen: number[], cells: Int32Array, matrix: Matrix): Grid {
   const { coils, starts, data } = readouts;
-  const [size, samples] = [product(matrix), sampleCount(readouts)];
-  const [values, counts] = [newFloats(2 * coils * size), new Uint32Array(size)];
+  const size = product(matrix);
+  const samples = sampleCount(readouts);
+  const values = newFloats(2 * coils * size);
+  const counts = new Uint32Array(size);
   for (const readout of chosen)
     for (let i = starts[readout]; i < starts[readout + 1]; i++) if (cells[i] >= 0) counts[cells[i]]++;
   for (let coil = 0; coil < coils; coil++) {
@@ -104,11 +106,11 @@ export function* completeGrids(
   const { matrix, crop, geometry } = trajectory;
   const { coils, dwellTimeUs } = kspace.readouts;
   const frames = framesOf(trajectory).list.filter((frame) => !isEmpty(frame));
-  const [cells, size, lines] = [cellsOf(trajectory), product(matrix), matrix[1] * matrix[2]];
-  const [data, measured] = [
-    newFloats(2 * coils * frames.length * size),
-    new Uint8Array(frames.length * size),
-  ];
+  const cells = cellsOf(trajectory);
+  const size = product(matrix);
+  const lines = matrix[1] * matrix[2];
+  const data = newFloats(2 * coils * frames.length * size);
+  const measured = new Uint8Array(frames.length * size);
   const layout = regularLayout(matrix[0], [
     ["frame", frames.length],
     ["partition", matrix[2]],

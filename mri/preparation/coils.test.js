@@ -18,10 +18,10 @@ import { hasPython, hasScans, made, scratchFolder } from "../../testing/files.js
 import { relativeError } from "../../testing/numerics.js";
 import { filesAt } from "../../workers/disk-files.ts";
 import { sumOfSquares } from "../data/statistics.ts";
-import { removeReadoutOversampling } from "../formats/oversampling.ts";
+import { removeReadoutOversampling } from "./oversampling.ts";
 import { readScan } from "../formats/read.ts";
 import { fft } from "../fourier/fft.ts";
-import { randomValues, seeded } from "../random.ts";
+import { randomValues, seeded } from "../data/random.ts";
 
 const at = scratchFolder(afterAll);
 const identity = (size) =>

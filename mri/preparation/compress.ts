@@ -1,7 +1,6 @@
 // Coil compression by principal components: the virtual coils are the leading left singular vectors of the data.
-import { gramEigen } from "../algebra/eigen.ts";
-import { conjugated } from "../algebra/rows.ts";
-import { type KSpace, sampleCount } from "../data/kspace.ts";
+import { hermitianEigen } from "../linalg/eigen.ts";
+import { conjugated } from "../linalg/rows.ts";
 import { plural, type Report, rounded } from "../data/report.ts";
 import { type Table, tableOf } from "../data/table.ts";
 
@@ -10,18 +9,18 @@ export interface Compression {
   singularValues: Table;
 }
 
-/** Keeps so many coils, or the fewest that hold this share of the energy. One mixing serves all slices and frames. */
+/** Keeps so many coils, or the fewest that hold this share of the energy. `gram` is Σ y yᴴ, and one mixing serves all slices and frames. */
 export function compression(
-  { readouts }: KSpace,
+  gram: Float64Array,
   keep: { coils: number } | { energy: number },
   report: Report,
 ): Compression {
-  const { data, coils } = readouts;
-  const { values, vectors } = gramEigen(data, sampleCount(readouts));
+  const coils = Math.sqrt(gram.length / 2);
+  const { values, vectors } = hermitianEigen(gram);
   let total = 0;
   const sums = values.map((value) => (total += value));
   if (!(total > 0))
-    throw new Error("The data are zero throughout, so no coil is better than another. Check the scan.");
+    throw new Error("The data are zero throughout, so the coils cannot be compressed. Check the scan.");
   const kept =
     "coils" in keep
       ? Math.min(keep.coils, coils)

@@ -15,7 +15,10 @@ import { hasScans } from "../../testing/files.js";
 import { relativeError } from "../../testing/numerics.js";
 import { radial } from "../sampling/patterns.ts";
 
-/** Odd lines lead by offset + slope · x, which is a constant phase and a shift along kx. With `zigzag` they run backwards. */
+/**
+ * Odd lines lead by offset + slope · x, which is a constant phase and a shift along kx. With `zigzag` they run
+ * backwards.
+ */
 async function ghosted(matrix, offset, slope, zigzag = false) {
   const [image, lines, [size]] = [ball(matrix, 3), linesOf(matrix), matrix];
   const sign = (sample) => (Math.floor(sample / size) % 2 ? 0.5 : -0.5);
@@ -65,7 +68,10 @@ test("auto passes on a scan without backward lines, and spokes are refused", asy
 });
 
 describe.skipIf(!hasScans)("epi.dat", () => {
-  /** The share of the phantom that the air repeats half a field of view away, in the worst corner. Noise adds nothing to it. */
+  /**
+   * The share of the phantom that the air repeats half a field of view away, in the worst corner. Noise adds
+   * nothing to it.
+   */
   async function ghostLevel(acquisition) {
     const { data } = await gridded(acquisition);
     const corners = Array.from({ length: 4 }, () => ({ re: 0, im: 0, power: 0 }));

@@ -2,8 +2,8 @@
 import { commonLength, type KSpace, type Readouts } from "../data/kspace.ts";
 import type { Report } from "../data/report.ts";
 import { tableOf } from "../data/table.ts";
-import type { Phase } from "../formats/ghost-phase.ts";
-import { type Deghosted, withoutGhosts } from "../formats/ghosts.ts";
+import type { Phase } from "./ghost-phase.ts";
+import { type Deghosted, GHOST_REMAINS, skipsLines, withoutGhosts } from "./ghosts.ts";
 
 /** 1 for the readouts whose stored positions run against the first one's. Throws unless all are parallel. */
 function storedBackwards({ trajectory, starts, reversed }: Readouts): Uint8Array {
@@ -52,13 +52,24 @@ export function deghosted(
     );
     return { kspace: scan, phases: tableOf([], ["offset", "slope"]) };
   }
-  if (!reversed) report.note("No readout is marked as running backwards, so the odd lines are taken to.");
+  if (!reversed)
+    report.note("No readout is marked as running backwards, so the odd lines are treated as backward ones.");
   reversed ??= Uint8Array.from(readouts.counters.line, (line) => line & 1);
   const plain = {
     ...scan,
     readouts: { ...readouts, reversed, data: turnedAround(readouts, size, unturned), trajectory: undefined },
   };
   const navigated = method === "auto" ? withoutGhosts(plain, "navigators") : undefined;
+  // Along a stored trajectory the line counter only numbers the readouts.
+  const folds = !navigated && !readouts.trajectory && skipsLines(scan);
+  if (folds && method === "auto") {
+    report.warn(GHOST_REMAINS);
+    return { kspace: scan, phases: tableOf([], ["offset", "slope"]) };
+  }
+  if (folds && method === "image")
+    report.warn(
+      "The scan is accelerated, so its image folds and may give a wrong phase. Compare the result with and without this node.",
+    );
   if (method === "auto")
     report.note(
       `The phase is estimated from the ${navigated ? "navigators" : "image, as there are no navigators"}.`,

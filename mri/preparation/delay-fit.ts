@@ -1,7 +1,7 @@
 // All spokes sample one k-space, and near its centre that is a polynomial of low degree, since the object is no
 // larger than the field of view. The delays are those under which the samples there fit such a polynomial best.
 // This needs no opposed spokes, and no assumption about the object's phase.
-import { choleskySolver, solveReal, withZeroImaginaryParts } from "../algebra/cholesky.ts";
+import { choleskySolver, solveReal, withZeroImaginaryParts } from "../linalg/cholesky.ts";
 import { readoutLength, type Readouts, sampleCount } from "../data/kspace.ts";
 import { type Matrix, perAxis } from "../data/matrix.ts";
 import { sumOfSquares } from "../data/statistics.ts";
@@ -17,7 +17,8 @@ export interface DelayFit {
 }
 
 /** Each spoke gives this many points, within this many cells of the centre. */
-const [POINTS, RADIUS] = [13, 0.75];
+const POINTS = 13;
+const RADIUS = 0.75;
 const DEGREE = 6;
 const SINC_REACH = 48;
 /** In samples: how far from its nominal place an echo is looked for. */
@@ -110,7 +111,8 @@ function improved(readouts: Readouts, { spokes, axes }: Star, shifts: Shifts, de
   const rows = Array.from({ length: readouts.coils }, () => new Float64Array(2 * POINTS * spokes.length));
   const moves = spokes.map(({ step }) => shifts(step));
   const places = spokes.flatMap(({ readout, step, centre, nearest }, j) => {
-    const [shift, speed] = [shiftOf(moves[j], delays), Math.hypot(...step)];
+    const shift = shiftOf(moves[j], delays);
+    const speed = Math.hypot(...step);
     return Array.from({ length: POINTS }, (_, i) => {
       const time = (RADIUS * ((2 * i) / (POINTS - 1) - 1)) / speed - dot(shift, step) / speed ** 2;
       interpolate(readouts, readout, centre + time, rows, j * POINTS + i);

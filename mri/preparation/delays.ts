@@ -6,13 +6,18 @@ import { perAxis } from "../data/matrix.ts";
 import { type Report, SILENT } from "../data/report.ts";
 import { type Table, tableOf } from "../data/table.ts";
 import type { Trajectory } from "../data/trajectory.ts";
-import type { Work } from "../recon/progress.ts";
-import { groupsOf, paired, thinned } from "./acquisition.ts";
+import type { Work } from "../data/work.ts";
+import { runsBackwards } from "../sampling/lines.ts";
+import { groupsOf } from "../data/groups.ts";
+import { paired, thinned } from "./acquisition.ts";
+import { coilGram } from "./coil-gram.ts";
 import { compression } from "./compress.ts";
 import { fitDelays, type Shifts } from "./delay-fit.ts";
+import { echoPlanarDelay } from "./epi-delay.ts";
 import { mixScan } from "./mixing.ts";
 import { type Spoke, type Star, starOf } from "./spokes.ts";
 import { takeReadouts } from "./take.ts";
+import { velocityAt } from "../data/velocity.ts";
 
 /** The entries of S, by their axes. */
 const TERMS = [
@@ -33,7 +38,8 @@ export type Delayed = {
 };
 
 /** Spokes that the estimate takes for each unknown, at the least and at the most. */
-const [FEWEST, MOST] = [2, 24];
+const FEWEST = 2;
+const MOST = 24;
 const COILS = 6;
 /** In cells: how far a spoke must go on past the centre. */
 const OVERRUN = 3;
@@ -63,9 +69,7 @@ function delayedTrajectory(trajectory: Trajectory, delays: Delays): Trajectory {
   const points = old.slice();
   for (let readout = 0; readout < readoutCount(trajectory); readout++) {
     for (let i = starts[readout]; i < starts[readout + 1]; i++) {
-      const [before, after] = [Math.max(i - 1, starts[readout]), Math.min(i + 1, starts[readout + 1] - 1)];
-      const step = (axis: number) => (old[3 * after + axis] - old[3 * before + axis]) / (after - before || 1);
-      const [dx, dy, dz] = [step(0), step(1), step(2)];
+      const [dx, dy, dz] = velocityAt(trajectory, readout, i);
       for (let axis = 0; axis < 3; axis++) points[3 * i + axis] += x[axis] * dx + y[axis] * dy + z[axis] * dz;
     }
   }
@@ -98,6 +102,24 @@ function usableSpokes(readouts: Readouts, { spokes, axes }: Star): Spoke[] {
   return most > 0 ? groups[brightness.indexOf(most)] : [];
 }
 
+const turnedSpoke = (spoke: Spoke, samples: number): Spoke => ({
+  ...spoke,
+  step: perAxis((axis) => -spoke.step[axis]),
+  centre: samples - 1 - spoke.centre,
+});
+
+function turnedAround(readouts: Readouts, which: boolean[]): Readouts {
+  const { starts } = readouts;
+  const data = readouts.data.slice();
+  // One 64-bit word holds one complex sample.
+  const samples = new BigUint64Array(data.buffer);
+  for (let coil = 0; coil < samples.length; coil += sampleCount(readouts)) {
+    for (const [readout, turned] of which.entries())
+      if (turned) samples.subarray(coil + starts[readout], coil + starts[readout + 1]).reverse();
+  }
+  return { ...readouts, data };
+}
+
 /** The delays, or the reason why there are none. */
 function* estimated(
   kspace: KSpace,
@@ -107,19 +129,24 @@ function* estimated(
   const terms = TERMS.filter((term) => term.every((axis) => star.axes.includes(axis)));
   const spokes = thinned(usableSpokes(kspace.readouts, star), MOST * terms.length);
   if (spokes.length < FEWEST * terms.length)
-    return `Delays are estimated from at least ${FEWEST * terms.length} spokes that cross the centre of k-space with signal, and there are ${spokes.length}`;
-  const few: KSpace = {
-    ...kspace,
-    aside: {},
-    readouts: takeReadouts(
-      kspace.readouts,
-      spokes.map(({ readout }) => readout),
-    ),
-  };
-  const { readouts } = mixScan(few, compression(few, { coils: COILS }, SILENT).mixing, SILENT);
+    return (
+      `Delays are estimated from at least ${FEWEST * terms.length} spokes that cross the centre of k-space ` +
+      `with signal, and there are ${spokes.length}`
+    );
+  const taken = takeReadouts(
+    kspace.readouts,
+    spokes.map(({ readout }) => readout),
+  );
+  // The fit takes each spoke in order of time, since a delay moves its samples against the way that it ran.
+  const backwards = spokes.map(({ readout }) => runsBackwards(trajectory, readout));
+  const inTime = spokes.map((spoke, readout) =>
+    backwards[readout] ? turnedSpoke(spoke, readoutLength(taken, readout)) : spoke,
+  );
+  const few: KSpace = { ...kspace, aside: {}, readouts: turnedAround(taken, backwards) };
+  const { readouts } = mixScan(few, compression(coilGram(few), { coils: COILS }, SILENT).mixing, SILENT);
   const { delays, misfit } = yield* fitDelays(
     readouts,
-    { ...star, spokes: spokes.map((spoke, readout) => ({ ...spoke, readout })) },
+    { ...star, spokes: inTime.map((spoke, readout) => ({ ...spoke, readout })) },
     shiftsFor(trajectory, terms),
   );
   if (!(misfit < WORST_MISFIT))
@@ -144,7 +171,22 @@ export function withDelays(given: Trajectory, delays: Delays, scan?: KSpace): De
   };
 }
 
-/** `auto` corrects only spokes that are a sequence's nominal ones, and warns where `estimate` would fail. */
+/** Corrects lines that run to and fro. Nothing if the trajectory has none. */
+function withoutEchoPlanarDelay(kspace: KSpace, trajectory: Trajectory, report: Report): Delayed | undefined {
+  const found = echoPlanarDelay(kspace, trajectory);
+  if (!found) return undefined;
+  const { samples, direction, radians, lines } = found;
+  report.note(
+    `Echo-planar readouts, corrected for the least ghost in ${lines} lines: ` +
+      `a gradient delay of ${samples.toFixed(3)} samples, and a phase of ${radians.toFixed(3)} rad between ` +
+      "the two directions.",
+  );
+  const delays = TERMS.map(([a, b]) => (a === b && Math.abs(direction[a]) > 0.01 ? samples : 0));
+  const delayed = withDelays(trajectory, delays, kspace);
+  return { ...delayed, trajectory: { ...delayed.trajectory, backwardPhase: { direction, radians } } };
+}
+
+/** `auto` corrects only a sequence's nominal spokes and echo-planar lines, and warns where `estimate` would fail. */
 export function* withEstimatedDelays(
   scan: KSpace,
   given: Trajectory,
@@ -155,10 +197,13 @@ export function* withEstimatedDelays(
   if (mode === "auto" && (!given.nominal || scan.header.format === "simulated")) return untouched;
   const { kspace, trajectory } = paired(scan, given);
   const star = starOf(trajectory);
+  const echoPlanar = star ? undefined : withoutEchoPlanarDelay(kspace, trajectory, report);
+  if (echoPlanar) return echoPlanar;
   if (!star && mode === "auto") return untouched;
   const delays = star
     ? yield* estimated(kspace, trajectory, star)
-    : "Delays are estimated from straight spokes through the centre of k-space, and this trajectory has other readouts";
+    : "Delays are estimated from straight spokes through the centre of k-space or from echo-planar lines, " +
+      "and this trajectory has other readouts";
   if (typeof delays === "string") {
     if (mode !== "auto") throw new Error(`${delays}. Set mode to manual and give the delays.`);
     report.warn(`${delays}. The trajectory stays as it is.`);

@@ -30,7 +30,8 @@ async function gains(trajectory, params) {
 
 test.skipIf(!hasPython())("separable windows are the products of SciPy's", async () => {
   const expected = python(`from scipy.signal import get_window
-kinds = dict(hann=lambda n: "hann", hamming=lambda n: "hamming", tukey=lambda n: ("tukey", 0.5), box=lambda n: "boxcar", gaussian=lambda n: ("gaussian", n / 4 / np.sqrt(2 * np.log(2))))
+kinds = dict(hann=lambda n: "hann", hamming=lambda n: "hamming", tukey=lambda n: ("tukey", 0.5),
+    box=lambda n: "boxcar", gaussian=lambda n: ("gaussian", n / 4 / np.sqrt(2 * np.log(2))))
 print(json.dumps({name: np.outer(get_window(kind(12), 12), get_window(kind(16), 16)).ravel().tolist() for name, kind in kinds.items()}))`);
   for (const [window, values] of Object.entries(expected))
     expect(

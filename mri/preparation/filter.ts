@@ -40,7 +40,9 @@ export function filterGains({ matrix, points }: Sampling, filter: Filter): Float
   const along = (k: number, unit: number) => (unit ? profile(Math.abs(k * unit), filter) : 1);
   const gains = new Float32Array(points.length / 3);
   for (let i = 0; i < gains.length; i++) {
-    const [x, y, z] = [points[3 * i], points[3 * i + 1], points[3 * i + 2]];
+    const x = points[3 * i];
+    const y = points[3 * i + 1];
+    const z = points[3 * i + 2];
     const gain =
       filter.shape === "radial"
         ? profile(Math.sqrt((x * ux) ** 2 + (y * uy) ** 2 + (z * uz) ** 2), filter)

@@ -28,7 +28,8 @@ export interface Spike {
 /** The centre of k-space is a true peak, and echoes may miss it by a few cells. */
 const CENTRE = 4;
 /** Readouts that a sample is compared with, and that its repair may learn from. */
-const [COMPARED, NEAR] = [4, 16];
+const COMPARED = 4;
+const NEAR = 16;
 /** A receiver's filter makes a spike ring. Its tails count as long as they have this many times the usual energy. */
 const TAIL = 2;
 const LONGEST_TAIL = 24;
@@ -78,8 +79,10 @@ export function findSpikes(survey: Survey, threshold: number): Spike[] {
   }
 
   function spikesOf(readout: number, near: number[], mirror?: (sample: number) => number): Spike[] {
-    const [start, length] = [starts[readout], readoutLength(layout, readout)];
-    const [own, compared] = [energies.subarray(start, start + length), near.slice(0, COMPARED)];
+    const start = starts[readout];
+    const length = readoutLength(layout, readout);
+    const own = energies.subarray(start, start + length);
+    const compared = near.slice(0, COMPARED);
     const found: Spike[] = [];
     for (let peak = 0, free = 0; peak < length; peak++) {
       const energy = own[peak];
@@ -97,7 +100,8 @@ export function findSpikes(survey: Survey, threshold: number): Spike[] {
         i >= free &&
         Math.abs(i - peak) <= LONGEST_TAIL &&
         own[i] > TAIL * (beside === across ? largest(around(compared, i, 0, 2), 2) : level);
-      let [first, last] = [peak, peak];
+      let first = peak;
+      let last = peak;
       while (rings(first - 1)) first--;
       while (rings(last + 1)) last++;
       found.push({ readout, peak, first, count: last - first + 1, ratio: Math.sqrt(energy / level), near });

@@ -1,5 +1,5 @@
 // New channels as linear mixtures of the old. A mixing is a complex matrix with a row for each new channel.
-import { mixRows } from "../algebra/rows.ts";
+import { mixRows } from "../linalg/rows.ts";
 import { arrange, indicesOf, matrixOf, sizeOf, toComplex } from "../data/array.ts";
 import { type Image, INNER_AXES, outerAxes, stackImage } from "../data/image.ts";
 import { type KSpace, type Readouts, sampleCount } from "../data/kspace.ts";
@@ -26,11 +26,13 @@ export function mixScan(scan: KSpace, mixing: Float32Array, report: Report): KSp
 export function mixMaps(maps: Image, coils: number, mixing: Float32Array | undefined): Image {
   if (sizeOf(maps, "coil") !== coils) {
     throw new Error(
-      `The data have ${plural(coils, "coil")}, but there are maps for ${sizeOf(maps, "coil")}. Wire the maps that belong to this node's input.`,
+      `The data have ${plural(coils, "coil")}, but there are maps for ${sizeOf(maps, "coil")}. ` +
+        "Wire the maps that belong to this node's input.",
     );
   }
   if (!mixing) return maps;
-  const [matrix, outer] = [matrixOf(maps), outerAxes(maps)];
+  const matrix = matrixOf(maps);
+  const outer = outerAxes(maps);
   const parts = indicesOf(outer).map((at) =>
     mixRows(mixing, toComplex(arrange(maps, INNER_AXES, at)), product(matrix)),
   );

@@ -1,4 +1,4 @@
-import { combineCoils } from "../coils/combine.ts";
+import { combineCoils } from "../data/combine.ts";
 import { matrixOf, SPATIAL_AXES, windowAxis } from "../data/array.ts";
 import type { Image } from "../data/image.ts";
 import type { Matrix } from "../data/matrix.ts";

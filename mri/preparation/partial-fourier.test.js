@@ -14,7 +14,7 @@ import { hasScans } from "../../testing/files.js";
 import { relativeError } from "../../testing/numerics.js";
 import { stackImage } from "../data/image.ts";
 import { regularLayout } from "../data/kspace.ts";
-import { randomValues } from "../random.ts";
+import { randomValues } from "../data/random.ts";
 import { radial } from "../sampling/patterns.ts";
 
 const errorOf = async (given, image, method) =>

@@ -4,7 +4,7 @@ import { SPATIAL_AXES } from "../data/array.ts";
 import { type Matrix, modulo, perAxis, product } from "../data/matrix.ts";
 import { type Report, rounded } from "../data/report.ts";
 import { fft } from "../fourier/fft.ts";
-import type { Work } from "../recon/progress.ts";
+import type { Work } from "../data/work.ts";
 import type { Acquisition } from "./acquisition.ts";
 import {
   completeGrids,
@@ -27,7 +27,7 @@ export interface PartialFourier {
 }
 
 /** An axis along which k-space reaches `long` cells from the centre towards `side`, and `short` the other way. */
-interface Asymmetry {
+export interface Asymmetry {
   axis: number;
   side: number;
   short: number;
@@ -37,10 +37,12 @@ interface Asymmetry {
 /** An ellipse fills π/4 of its box; any regular undersampling leaves less. */
 const LEAST_FILLED = 0.75;
 
-function asymmetries({ low, high }: Extent, matrix: Matrix): Asymmetry[] {
+export function asymmetries({ low, high }: Extent, matrix: Matrix): Asymmetry[] {
   return matrix.flatMap((size, axis) => {
-    const [below, above] = [(size >> 1) - low[axis], high[axis] - (size >> 1)];
-    const [short, long] = [Math.min(below, above), Math.max(below, above)];
+    const below = (size >> 1) - low[axis];
+    const above = high[axis] - (size >> 1);
+    const short = Math.min(below, above);
+    const long = Math.max(below, above);
     return long - short > 1 && short < 0.9 * long
       ? [{ axis, side: Math.sign(above - below), short, long }]
       : [];
@@ -90,7 +92,8 @@ function weighted(values: Float32Array, weights: Float32Array): Float32Array {
 /** Keeps, in place, the part of each voxel that has the reference's phase: Re(x conj(p)) p / |p|². */
 function inPhase(image: Float32Array, reference: Float32Array): Float32Array {
   for (let i = 0; i < image.length; i += 2) {
-    const [re, im] = [reference[i], reference[i + 1]];
+    const re = reference[i];
+    const im = reference[i + 1];
     const share = (image[i] * re + image[i + 1] * im) / (re * re + im * im || 1);
     image[i] = share * re;
     image[i + 1] = share * im;
@@ -115,7 +118,8 @@ function* restore({ matrix, values, filled }: Grid, partial: Asymmetry[], option
     if (weights) hybrid = projected(weighted(hybrid, weights));
     for (let round = 0; !weights && round < options.iterations; round++) {
       // Each projection restores half of what a cell lacks, so the first may go twice as far.
-      const [guess, gain] = [projected(hybrid), round === 0 ? 2 : 1];
+      const guess = projected(hybrid);
+      const gain = round === 0 ? 2 : 1;
       for (let i = 0; i < floats; i++) if (missing[i >> 1]) hybrid[i] = gain * guess[i];
     }
     values.set(fft(hybrid, matrix, { axes: whole }), at);
@@ -143,7 +147,8 @@ export function* partialFourier(
     for (const { axis, side, short, long } of partial) {
       if (short < 1) {
         throw new Error(
-          `The samples do not cross the centre of k-space along ${SPATIAL_AXES[axis]}, so the image's phase is unknown. Keep more than half of them, or set the scan's centre.`,
+          `The samples do not cross the centre of k-space along ${SPATIAL_AXES[axis]}, ` +
+            "so the image's phase is unknown. Keep more than half of them, or set centre on Load raw.",
         );
       }
       const full = Math.min(matrix[axis], 2 * long + 1 + Number(side > 0));

@@ -1,6 +1,6 @@
 // Linear prediction of samples from their neighbours in all coils, which GRAPPA and the repair of spikes share.
-import { choleskySolver } from "../algebra/cholesky.ts";
-import { innerProducts } from "../algebra/rows.ts";
+import { choleskySolver } from "../linalg/cholesky.ts";
+import { innerProducts } from "../linalg/rows.ts";
 import { newFloats } from "../data/floats.ts";
 import { sumOfSquares } from "../data/statistics.ts";
 

@@ -14,7 +14,7 @@ import {
 import { relativeError } from "../../testing/numerics.js";
 import { stackImage } from "../data/image.ts";
 import { SILENT } from "../data/report.ts";
-import { randomValues } from "../random.ts";
+import { randomValues } from "../data/random.ts";
 import { trajectoryFromCounters } from "../sampling/from-counters.ts";
 import { radial } from "../sampling/patterns.ts";
 

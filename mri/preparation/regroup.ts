@@ -11,9 +11,10 @@ import {
 } from "../data/kspace.ts";
 import { plural, type Report, rounded } from "../data/report.ts";
 import { extent } from "../data/statistics.ts";
-import { parseSelection, type Selection } from "../formats/options.ts";
+import { parseSelection, type Selection } from "../data/selection.ts";
 import { liesOnGrid } from "../fourier/grid-plan.ts";
-import { type Acquisition, groupsOf, mapAside, times } from "./acquisition.ts";
+import { groupsOf } from "../data/groups.ts";
+import { type Acquisition, mapAside, times } from "./acquisition.ts";
 import { take, takeReadouts } from "./take.ts";
 
 const everyReadout = (layout: Layout) => Array.from({ length: readoutCount(layout) }, (_, i) => i);
@@ -72,7 +73,8 @@ export function splitCounter(given: Acquisition, counter: Counter): Acquisition 
   const values = distinct(given.trajectory.counters[counter]);
   if (values.length < 2 || counter === "frame") {
     throw new Error(
-      `${counter === "frame" ? "Frames are apart already" : `Every readout has ${counter}=${values[0]}`}. Split another counter, or split by a number of readouts.`,
+      `${counter === "frame" ? "Frames are apart already" : `Every readout has ${counter}=${values[0]}`}. ` +
+        "Split another counter, or split by a number of readouts.",
     );
   }
   const ranks = new Map(values.map((value, rank) => [value, rank]));
@@ -102,7 +104,7 @@ export function splitEvery(given: Acquisition, count: number, report: Report): A
   const frames = Math.floor(shortest / count);
   if (frames === 0)
     throw new Error(
-      `An image has only ${plural(shortest, "readout")}, so a frame cannot have ${count}. Take fewer.`,
+      `Each image of the scan has only ${plural(shortest, "readout")}, so a frame cannot have ${count}. Take fewer.`,
     );
   const frame = new Int32Array(readoutCount(trajectory)).fill(-1);
   for (const members of series) {
@@ -120,7 +122,8 @@ export function splitEvery(given: Acquisition, count: number, report: Report): A
 
 /** Makes each readout of `out` the mean of a group. Returns which of its samples any member has measured. */
 function meanInto(out: Readouts, readouts: Readouts, groups: number[][], measured?: Uint8Array): Uint8Array {
-  const [from, to] = [sampleCount(readouts), sampleCount(out)];
+  const from = sampleCount(readouts);
+  const to = sampleCount(out);
   const counts = new Uint32Array(to);
   out.data.fill(0);
   for (let coil = 0; coil < out.coils; coil++) {

@@ -13,7 +13,7 @@ import { hasScans } from "../../testing/files.js";
 import { relativeError } from "../../testing/numerics.js";
 import { stackImage } from "../data/image.ts";
 import { extent } from "../data/statistics.ts";
-import { removeReadoutOversampling } from "../formats/oversampling.ts";
+import { removeReadoutOversampling } from "./oversampling.ts";
 import { radial, spiral } from "../sampling/patterns.ts";
 import { addNoise } from "../simulation/noise.ts";
 

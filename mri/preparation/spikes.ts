@@ -1,9 +1,9 @@
 // A spark or a loose contact adds a brief pulse to one readout, which lays stripes over the whole image.
-import { mixRows } from "../algebra/rows.ts";
+import { mixRows } from "../linalg/rows.ts";
 import { type KSpace, readoutLength, type Readouts, sampleCount } from "../data/kspace.ts";
 import { plural, type Report } from "../data/report.ts";
 import { type Table, tableOf } from "../data/table.ts";
-import type { Work } from "../recon/progress.ts";
+import type { Work } from "../data/work.ts";
 import { counterPoints } from "../sampling/from-counters.ts";
 import { type Acquisition, sampleEnergies } from "./acquisition.ts";
 import { findSpikes, type Spike, type Survey } from "./find-spikes.ts";

@@ -20,14 +20,17 @@ export interface Star {
 }
 
 /** In cells: how far a spoke may bend, and how far it may miss the centre. */
-const [BEND, MISS] = [0.1, 3];
+const BEND = 0.1;
+const MISS = 3;
 
 export const dot = (a: Matrix, b: Matrix): number => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 
 function spokeOf({ points, starts }: Trajectory, readout: number): Spoke | undefined {
-  const [first, steps] = [starts[readout], starts[readout + 1] - starts[readout] - 1];
+  const first = starts[readout];
+  const steps = starts[readout + 1] - starts[readout] - 1;
   const at = (sample: number) => perAxis((axis) => points[3 * (first + sample) + axis]);
-  const [from, to] = [at(0), at(steps)];
+  const from = at(0);
+  const to = at(steps);
   const step = perAxis((axis) => (to[axis] - from[axis]) / steps);
   if (steps < 4 || !(dot(step, step) > 0)) return undefined;
   const along = (sample: number) => perAxis((axis) => from[axis] + sample * step[axis]);
@@ -38,14 +41,17 @@ function spokeOf({ points, starts }: Trajectory, readout: number): Spoke | undef
   return straight ? { readout, step, centre, nearest: along(centre) } : undefined;
 }
 
-/** Nothing unless every readout is a spoke, and they run in several directions. */
+/** Nothing unless every measured readout is a spoke, and they run in several directions. */
 export function starOf(trajectory: Trajectory): Star | undefined {
+  const { starts } = trajectory;
   const spokes: Spoke[] = [];
   for (let readout = 0; readout < readoutCount(trajectory); readout++) {
+    if (trajectory.measured?.subarray(starts[readout], starts[readout + 1]).includes(1) === false) continue;
     const spoke = spokeOf(trajectory, readout);
     if (!spoke) return undefined;
     spokes.push(spoke);
   }
+  if (spokes.length === 0) return undefined;
   const [{ step: one }] = spokes;
   const axes = [0, 1, 2].filter((axis) =>
     spokes.some(({ step }) => step[axis] ** 2 > 1e-6 * dot(step, step)),

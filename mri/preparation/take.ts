@@ -20,7 +20,8 @@ function taker(layout: Layout, chosen: number[]) {
   }
   /** For `width` numbers a sample, coil after coil. */
   function perSample<T extends Numbers>(values: T, width = 1): T {
-    const [from, to] = [width * sampleCount(layout), width * starts[chosen.length]];
+    const from = width * sampleCount(layout);
+    const to = width * starts[chosen.length];
     const out = alike(values, (values.length / from) * to);
     for (let block = 0; block * from < values.length; block++) {
       const part = values.subarray(block * from);
@@ -56,6 +57,7 @@ export function takeReadouts(readouts: Readouts, chosen: number[]): Readouts {
       ...stored,
       values: perSample(stored.values, stored.columns),
       timesMs: stored.timesMs && perSample(stored.timesMs),
+      measured: stored.measured && perSample(stored.measured),
     },
   };
 }

@@ -1,11 +1,10 @@
 // Prewhitening: a mixing W with W Ψ Wᴴ = I, where Ψ is the covariance of the noise in the imaging samples.
-import { hermitianEigen } from "../algebra/eigen.ts";
-import { adjointMatrix, conjugated, innerProducts, mixRows } from "../algebra/rows.ts";
+import { hermitianEigen } from "../linalg/eigen.ts";
+import { adjointMatrix, conjugated, innerProducts, mixRows } from "../linalg/rows.ts";
 import { type KSpace, type Readouts, sampleCount } from "../data/kspace.ts";
 import { plural, type Report, rounded } from "../data/report.ts";
-import { sumOfSquares } from "../data/statistics.ts";
 import { type Table, tableOf } from "../data/table.ts";
-import { narrowNoise, removedOversampling } from "../formats/oversampling.ts";
+import { narrowNoise, removedOversampling } from "./oversampling.ts";
 import { times } from "./acquisition.ts";
 
 export const WHITENING_SCALES = ["noise", "data"] as const;
@@ -64,13 +63,9 @@ function inverseRoot(covariance: Float64Array, gains: number[]): { mixing: Float
   };
 }
 
-export function whitening(
-  scan: KSpace,
-  separate: KSpace | undefined,
-  scale: (typeof WHITENING_SCALES)[number],
-  report: Report,
-): Whitening {
-  const { coils, data, dwellTimeUs } = scan.readouts;
+/** The mixing that gives each channel noise of unit variance. */
+export function whitening(scan: KSpace, separate: KSpace | undefined, report: Report): Whitening {
+  const { coils, dwellTimeUs } = scan.readouts;
   const noise = noiseFor(scan, separate);
   if (!noise?.data.some(Boolean)) {
     report.note(
@@ -84,7 +79,10 @@ export function whitening(
       ? `The noise scan has ${plural(noise.coils, "coil")}, and the data have ${coils}`
       : samples < 4 * coils && `The noise scan has ${plural(samples, "sample")}, and ${4 * coils} are needed`;
   if (flaw && separate) throw new Error(`${flaw}. Wire the noise scan that was taken with this scan.`);
-  if (flaw) return (report.warn(`${flaw}, so the data stay as they are.`), unchanged());
+  if (flaw) {
+    report.warn(`${flaw}, so the data stay as they are.`);
+    return unchanged();
+  }
 
   const covariance = covarianceAt(dwellTimeUs[0], noise, report);
   const powers = Array.from({ length: coils }, (_, coil) => covariance[2 * coil * (coils + 1)]);
@@ -103,14 +101,23 @@ export function whitening(
       `Only ${rank} of the ${coils} channels have noise of their own: some are copies or sums of others.`,
     );
   report.note(
-    `Whitened from ${plural(samples, "noise sample")}. The channels' noise differed by a factor of ${rounded(Math.sqrt(Math.max(...powers) / Math.min(...powers.filter((_, coil) => gains[coil]))))}.`,
+    `Whitened from ${plural(samples, "noise sample")}. ` +
+      "The channels' noise differed by a factor of " +
+      `${rounded(Math.sqrt(Math.max(...powers) / Math.min(...powers.filter((_, coil) => gains[coil]))))}.`,
   );
-  const gain =
-    scale === "data"
-      ? Math.sqrt(sumOfSquares(data) / sumOfSquares(mixRows(mixing, data, sampleCount(scan.readouts))))
-      : 1;
-  return {
-    mixing: times(mixing, Number.isFinite(gain) ? gain : 1),
-    levels: tableOf(powers.map((power, coil) => ({ coil, deviation: Math.sqrt(power) }))),
-  };
+  return { mixing, levels: tableOf(powers.map((power, coil) => ({ coil, deviation: Math.sqrt(power) }))) };
+}
+
+/** The mixing, scaled so that it keeps the energy of samples whose Σ y yᴴ is `gram`. */
+export function keepingEnergy(mixing: Float32Array, gram: Float64Array): Float32Array {
+  const coils = Math.sqrt(gram.length / 2);
+  // The energy after mixing is the trace of W Σ Wᴴ, which is the inner product of W Σ and W.
+  const trace = gram.reduce((sum, value, at) => sum + (at % (2 * coils + 2) === 0 ? value : 0), 0);
+  const mixed = mixRows(
+    mixing,
+    Float32Array.from(gram, (value) => value / trace),
+    coils,
+  );
+  const gain = mixed.reduce((sum, value, at) => sum + value * mixing[at], 0) ** -0.5;
+  return times(mixing, Number.isFinite(gain) ? gain : 1);
 }

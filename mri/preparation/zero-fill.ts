@@ -9,7 +9,8 @@ export function zeroFilled({ kspace, trajectory }: Acquisition, matrix: Matrix):
   const { matrix: old, crop, geometry } = trajectory;
   if (matrix.some((size, axis) => size < old[axis] || (old[axis] === 1 && size > 1))) {
     throw new Error(
-      `A matrix of ${describeMatrix(old)} cannot be zero-filled to ${describeMatrix(matrix)}. Give the same axes, x first, and none of them smaller.`,
+      `A matrix of ${describeMatrix(old)} cannot be zero-filled to ${describeMatrix(matrix)}. ` +
+        "Give the same axes, x first, and none of them smaller.",
     );
   }
   const zoom = perAxis((axis) => matrix[axis] / old[axis]);

@@ -9,16 +9,16 @@ import { Arena } from "../kernels/arena.ts";
 import { cartesian, radial } from "../sampling/patterns.ts";
 import { birdcage } from "../simulation/birdcage.ts";
 import { phantom } from "../simulation/phantom.ts";
-import { withMaps } from "./description.ts";
-import { withBands } from "./multiband.ts";
-import { withField } from "./off-resonance.ts";
-import { problemsOf } from "./problems.ts";
-import { finish } from "./progress.ts";
-import { buildEncoding, recipeOf } from "./recipe.ts";
-import { reconstruct } from "./reconstruct.ts";
-import { basisOf, withBasis } from "./subspace.ts";
-import { project } from "./transform.ts";
-import { withWeights } from "./weights.ts";
+import { withMaps } from "../operators/encoding/encoding.ts";
+import { withBands } from "../operators/encoding/multiband.ts";
+import { withField } from "../operators/encoding/off-resonance.ts";
+import { partsOf } from "../operators/encoding/parts.ts";
+import { finish } from "../data/work.ts";
+import { encodingPart, planOfPart } from "../operators/encoding/part-plan.ts";
+import { reconstruct } from "./presets.ts";
+import { basisOf, withBasis } from "../operators/encoding/subspace.ts";
+import { project } from "../operators/encoding/transform.ts";
+import { withDensityWeights } from "../sampling/weights.ts";
 
 const arena = new Arena();
 afterEach(() => arena.free());
@@ -80,9 +80,9 @@ function scanOf({ trajectory }, imageAt) {
 }
 
 const solved = async (description, scan, method) =>
-  (await finish(reconstruct(await finish(withWeights(description)), scan, method))).image;
+  (await finish(reconstruct(await finish(withDensityWeights(description)), scan, method))).image;
 const built = (description) => () =>
-  buildEncoding(arena, recipeOf(description, problemsOf(description).list[0]));
+  planOfPart(arena, encodingPart(description, partsOf(description).list[0]));
 
 describe("simultaneous multi-slice", () => {
   // Two recorded slices hold four: the first two show one object and the last two the other, at their own brightness.

@@ -1,4 +1,4 @@
-// Operators from images to images, applied to each image of a stack.
+// Operators from images to images, for nodes that apply one at once.
 import { arrange, matrixOf, type NdArray, sizeOf, SPATIAL_AXES, toComplex } from "../data/array.ts";
 import { newFloats } from "../data/floats.ts";
 import { type Image, imageFrom, isSpatial } from "../data/image.ts";
@@ -6,11 +6,11 @@ import { bareHeader, bareReadouts, type KSpace, regularLayout } from "../data/ks
 import { type Matrix, product } from "../data/matrix.ts";
 import { fft, fftInPlace } from "../fourier/fft.ts";
 import { type Arena, withArena } from "../kernels/arena.ts";
-import { cosineTransform } from "../operators/cosine.ts";
-import { gradient } from "../operators/gradient.ts";
-import { type LinearMap, type Operator, unitary } from "../operators/operator.ts";
-import { radon, radonBins, radonGain, radonSpokes } from "../operators/radon.ts";
-import { wavelet, type WaveletName } from "../operators/wavelet.ts";
+import { cosinePlan } from "../operators/cosine.ts";
+import { gradient } from "../operators/differences.ts";
+import { type LinearMap, type Plan, unitaryPlan } from "../operators/plan.ts";
+import { radonBins, radonGain, radonPlan, radonSpokes } from "../operators/radon.ts";
+import { type WaveletName, waveletPlan } from "../operators/wavelet.ts";
 
 export const TRANSFORMS = ["wavelet", "gradient", "fourier", "dct", "dst"] as const;
 
@@ -34,14 +34,13 @@ function mapBlocks(
 ): NdArray {
   const outer = image.axes.filter((axis) => !from.includes(axis));
   const arranged = arrange(image, [...outer, ...from]);
-  const [given, counts] = [toComplex(arranged), arranged.shape.slice(0, outer.length)];
+  const given = toComplex(arranged);
+  const counts = arranged.shape.slice(0, outer.length);
   const data = newFloats(2 * product(counts) * product(to.shape));
   withArena((arena) => {
-    const [map, input, out] = [
-      make(arena),
-      arena.vector(given.length / (2 * product(counts))),
-      arena.vector(product(to.shape)),
-    ];
+    const map = make(arena);
+    const input = arena.vector(given.length / (2 * product(counts)));
+    const out = arena.vector(product(to.shape));
     for (let block = 0; block < product(counts); block++) {
       input.values.set(given.subarray(2 * block * input.length, 2 * (block + 1) * input.length));
       map(input, out);
@@ -68,11 +67,11 @@ export function transformImage(image: Image, { method, adjoint, family, levels }
         ? `The gradient's adjoint takes ${components} directions. Wire in a gradient.`
         : "The image is a gradient already. Select one direction.",
     );
-  const make = (arena: Arena): Operator => {
-    if (method === "wavelet") return wavelet(arena, matrix, family, levels);
+  const make = (arena: Arena): Plan => {
+    if (method === "wavelet") return waveletPlan(arena, matrix, family, levels);
     if (method === "gradient") return gradient({ matrix, spacing: image.geometry?.spacing });
-    if (method !== "fourier") return cosineTransform(matrix, method);
-    return unitary(
+    if (method !== "fourier") return cosinePlan(matrix, [0, 1, 2], { kind: method, type: 2 });
+    return unitaryPlan(
       product(matrix),
       (data) => fftInPlace(data, matrix),
       (data) => fftInPlace(data, matrix, { inverse: true }),
@@ -96,7 +95,7 @@ export function sinogramOf(image: Image, angles: number): Image {
     image,
     ["y", "x"],
     { axes: ["y", "x"], shape: [angles, radonBins(plane)] },
-    (arena) => radon(arena, plane, angles).forward,
+    (arena) => radonPlan(arena, plane, angles).forward,
   );
   return imageFrom(image.complex ? result : realPart(result));
 }

@@ -60,9 +60,12 @@ export function rampWeights(sampling: Sampling, starts: ArrayLike<number>): Floa
     dot(i, j) < 0 ? radius(i) + radius(j) : Math.abs(radius(i) - radius(j));
 
   const weights = new Float32Array(points.length / 3);
-  let [total, reach, rays] = [0, 0, 0];
+  let total = 0;
+  let reach = 0;
+  let rays = 0;
   for (let readout = 0; readout + 1 < starts.length; readout++) {
-    const [first, last] = [starts[readout], starts[readout + 1] - 1];
+    const first = starts[readout];
+    const last = starts[readout + 1] - 1;
     for (let i = first; first < last && i <= last; i++) {
       const width =
         i === first ? step(i, i + 1) : i === last ? step(i - 1, i) : (step(i - 1, i) + step(i, i + 1)) / 2;

@@ -1,6 +1,6 @@
 // Random paths whose samples follow a density, in a plane or a volume.
 import { type Matrix, product } from "../data/matrix.ts";
-import { type Random, seeded } from "../random.ts";
+import { type Random, seeded } from "../data/random.ts";
 import { type Designer, falloff } from "./design.ts";
 
 const USUAL_SHOTS = 16;
@@ -41,13 +41,17 @@ function checkSteps(steps: number): void {
 
 /** A Metropolis walk with momentum, in steps of one cell. It turns back where a step is refused, which keeps the density. */
 export const randomWalk: Designer = (matrix, { shots, undersampling, decay, seed }) => {
-  const [random, dimensions, readouts] = [seeded(seed), dimensionsOf(matrix), shots || USUAL_SHOTS];
-  const [draw, stride] = [drawing(dimensions, decay, random), 1 / Math.max(...matrix)];
+  const random = seeded(seed);
+  const dimensions = dimensionsOf(matrix);
+  const readouts = shots || USUAL_SHOTS;
+  const draw = drawing(dimensions, decay, random);
+  const stride = 1 / Math.max(...matrix);
   const steps = Math.ceil(product(matrix) / (undersampling * readouts));
   checkSteps(steps * readouts);
   const density = (k: number[]) => (Math.hypot(...k) > 0.5 ? 0 : falloff(2 * Math.hypot(...k), decay));
   const walks = Array.from({ length: readouts }, () => {
-    let [here, heading] = [draw(), scaledTo(stride, draw())];
+    let here = draw();
+    let heading = scaledTo(stride, draw());
     return Array.from({ length: steps + 1 }, () => {
       heading = scaledTo(
         stride,
@@ -91,7 +95,8 @@ export function shortPath(cities: number[][]): number[][] {
  * the density p^((d-1)/d), so they are drawn with the inverse power.
  */
 export const travellingSalesman: Designer = (matrix, { shots, cities, decay, seed }) => {
-  const [dimensions, readouts] = [dimensionsOf(matrix), shots || USUAL_SHOTS];
+  const dimensions = dimensionsOf(matrix);
+  const readouts = shots || USUAL_SHOTS;
   checkSteps(cities * readouts);
   const draw = drawing(dimensions, (decay * dimensions) / (dimensions - 1), seeded(seed));
   const all = Array.from({ length: readouts * cities }, draw).sort(

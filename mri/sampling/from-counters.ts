@@ -68,7 +68,8 @@ export function trajectoryFromCounters(
     const energy = energies(readouts);
     if (looksNonCartesian(energy, readouts)) {
       report.warn(
-        "Every readout peaks alike, as spokes and spiral arms do, yet they are placed as Cartesian lines. Give this node the trajectory's file.",
+        "Every readout peaks alike, as spokes and spiral arms do, yet they are placed as Cartesian lines. " +
+          "Give this node the trajectory's file.",
       );
     }
     let share = 1;
@@ -77,7 +78,8 @@ export function trajectoryFromCounters(
       share = measured.reduce((a, b) => a + b, 0) / measured.length;
     }
     report.note(
-      `Read as Cartesian ${describeMatrix(header.encoded.matrix)}${share < 1 ? `, ${rounded(100 * share)}% sampled (zeros count as gaps)` : ""}.`,
+      "Read as Cartesian " +
+        `${describeMatrix(header.encoded.matrix)}${share < 1 ? `, ${rounded(100 * share)}% sampled (zeros count as gaps)` : ""}.`,
     );
   }
   // A matrix smaller than the encoded one keeps the centre of k-space.
@@ -89,7 +91,8 @@ export function trajectoryFromCounters(
   let outside = 0;
   for (let readout = 0; readout < readoutCount(readouts); readout++) {
     // A straight line leaves a box only at its ends.
-    let [first, last] = [starts[readout], starts[readout + 1] - 1];
+    let first = starts[readout];
+    let last = starts[readout + 1] - 1;
     for (; first <= last && isOutside(first); measured[first++] = 0) outside += measured[first];
     for (; first <= last && isOutside(last); measured[last--] = 0) outside += measured[last];
   }

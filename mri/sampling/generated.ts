@@ -28,7 +28,8 @@ function samplesFor(matrix: Matrix, { readouts, at }: Design): number {
   let longest = 0;
   for (const readout of new Set([0, readouts >> 1, readouts - 1])) {
     for (let i = 0; i < probes; i++) {
-      const [from, to] = [at(readout, i / probes), at(readout, (i + 1) / probes)];
+      const from = at(readout, i / probes);
+      const to = at(readout, (i + 1) / probes);
       longest = Math.max(longest, Math.hypot(...to.map((k, axis) => (k - from[axis]) * matrix[axis])));
     }
   }

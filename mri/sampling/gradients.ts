@@ -26,7 +26,8 @@ function derivative({ timesMs, axes }: Waveform): Waveform {
 function moments(trajectory: Trajectory, shot: number[], fovMm: Matrix): Waveform {
   const { starts, points, timesMs, matrix } = trajectory;
   const count = shot.reduce((sum, readout) => sum + starts[readout + 1] - starts[readout], 0);
-  const [samples, times] = [new Uint32Array(count), new Float64Array(count)];
+  const samples = new Uint32Array(count);
+  const times = new Float64Array(count);
   let at = 0;
   for (const readout of shot) {
     const ends = [starts[readout], starts[readout + 1] - 1];
@@ -59,7 +60,8 @@ export function gradientsOf(trajectory: Trajectory, fovMm: Matrix, shown: number
     const gradient = derivative(moments(trajectory, shot, fovMm));
     return { gradient, slew: derivative(gradient) };
   };
-  let [peakGradient, peakSlew] = [0, 0];
+  let peakGradient = 0;
+  let peakSlew = 0;
   for (const shot of shots) {
     const { gradient, slew } = played(shot);
     [peakGradient, peakSlew] = [Math.max(peakGradient, peakOf(gradient)), Math.max(peakSlew, peakOf(slew))];
@@ -69,12 +71,19 @@ export function gradientsOf(trajectory: Trajectory, fovMm: Matrix, shown: number
 
 /** A curve for each axis and each side of the limit. A long one is thinned to the extremes of short stretches. */
 export function waveformTable({ timesMs, axes }: Waveform, name: string, limit: number): Table {
-  const [time, value, curve]: (number | string)[][] = [[], [], []];
-  const add = (label: string, t: number, v: number) => (time.push(t), value.push(v), curve.push(label));
+  const time: number[] = [];
+  const value: number[] = [];
+  const curve: string[] = [];
+  const add = (label: string, t: number, v: number) => {
+    time.push(t);
+    value.push(v);
+    curve.push(label);
+  };
   const stretch = Math.ceil((2 * timesMs.length) / PLOTTED);
   axes.forEach((values, axis) => {
     for (let from = 0; from < values.length; from += stretch) {
-      let [low, high] = [from, from];
+      let low = from;
+      let high = from;
       for (let i = from; i < Math.min(from + stretch, values.length); i++) {
         if (values[i] < values[low]) low = i;
         if (values[i] >= values[high]) high = i;

@@ -9,15 +9,20 @@ import {
   sampleCount,
 } from "../data/kspace.ts";
 import { checkFit } from "../data/trajectory.ts";
+import type { PlayedSequence } from "./sequence.ts";
+import type { TrajectoryArray } from "./trajectory-axes.ts";
 
 export interface StoredTrajectory {
   coordinates: Coordinates;
   layout: Layout;
+  /** What they were taken from, which a scan may show to be laid out otherwise. */
+  sequence?: PlayedSequence;
+  array?: TrajectoryArray;
 }
 
 /** Coordinates for every sample of a scan. A trajectory for one image, or one slice, serves all that are like it. */
 export function coordinatesFor(scan: Layout, { coordinates, layout: own }: StoredTrajectory): Coordinates {
-  // A sequence may split one readout over several records.
+  // A pattern may divide its samples into readouts otherwise than the scan does.
   if (coordinates.timesMs && sampleCount(own) === sampleCount(scan)) return coordinates;
   const splits = [framesOf(scan, []), framesOf(scan, ["slice"]), framesOf(scan)];
   const fitting = splits.find(
@@ -36,7 +41,7 @@ export function coordinatesFor(scan: Layout, { coordinates, layout: own }: Store
   return { ...coordinates, values: repeated(values, columns), timesMs: timesMs && repeated(timesMs, 1) };
 }
 
-/** The scan with this as its stored trajectory. A sequence's labels fill the counters that the scan leaves at one value. */
+/** The scan with this as its stored trajectory. Its own counters fill those that the scan leaves at one value. */
 export function withTrajectory(scan: KSpace, stored: StoredTrajectory): KSpace {
   const { readouts } = scan;
   const trajectory = coordinatesFor(readouts, stored);

@@ -50,10 +50,8 @@ export function echoPlanarPath(matrix: Matrix, { undersampling, shots, dwellTime
   const spacingMs = (nx * dwellTime) / 1000 + TURNAROUND_MS;
   for (let readout = 0; readout < lines * nz; readout++) {
     const line = order[readout % lines];
-    const [echo, times] = [
-      Math.floor(line / trains),
-      path.timesMs.subarray(nx * readout, nx * (readout + 1)),
-    ];
+    const echo = Math.floor(line / trains);
+    const times = path.timesMs.subarray(nx * readout, nx * (readout + 1));
     path.counters.segment[readout] = line % trains;
     // Each shot starts a little later, so that time grows evenly along ky.
     times.forEach((time, i) => (times[i] = time + (line / trains) * spacingMs));

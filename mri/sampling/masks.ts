@@ -1,6 +1,6 @@
 // Which cells of a grid to sample. Axes of size 1 do not count, so one routine serves lines and points.
 import { type Matrix, modulo, perAxis, product } from "../data/matrix.ts";
-import { type Random, seeded } from "../random.ts";
+import { type Random, seeded } from "../data/random.ts";
 import { falloff } from "./design.ts";
 
 export const MASK_METHODS = [
@@ -50,7 +50,9 @@ function throwDarts(mask: Uint8Array, sizes: Matrix, density: Float64Array, want
       wanted--;
       const scale = density[cell] ** (1 / dimensions);
       const reach = Math.floor(radius / scale);
-      const [cx, cy, cz] = [cell % nx, Math.floor(cell / nx) % ny, Math.floor(cell / (nx * ny))];
+      const cx = cell % nx;
+      const cy = Math.floor(cell / nx) % ny;
+      const cz = Math.floor(cell / (nx * ny));
       const high = perAxis((axis) => Math.min(sizes[axis] - 1, [cx, cy, cz][axis] + reach));
       for (let z = Math.max(0, cz - reach); z <= high[2]; z++) {
         for (let y = Math.max(0, cy - reach); y <= high[1]; y++) {

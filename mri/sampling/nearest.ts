@@ -10,7 +10,8 @@ interface Branch {
 function grow(sites: number[][]): Branch {
   const bound = (pick: (a: number, b: number) => number) =>
     [0, 1, 2].map((axis) => sites.reduce((most, site) => pick(most, site[axis]), sites[0][axis]));
-  const [low, high] = [bound(Math.min), bound(Math.max)];
+  const low = bound(Math.min);
+  const high = bound(Math.max);
   if (sites.length <= LEAF) return { low, high, sites, halves: undefined };
   const widths = high.map((end, axis) => end - low[axis]);
   const axis = widths.indexOf(Math.max(...widths));
@@ -22,7 +23,10 @@ function grow(sites: number[][]): Branch {
 /** A k-d tree over points in space. The search gives the nearest one, if its squared distance is below `within`. */
 export function nearestSearch(all: number[][]): (point: number[], within: number) => number[] | undefined {
   const root = grow(all);
-  let [x, y, z, least] = [0, 0, 0, 0];
+  let x = 0;
+  let y = 0;
+  let z = 0;
+  let least = 0;
   let found: number[] | undefined;
   const gap = ({ low, high }: Branch) =>
     Math.max(low[0] - x, 0, x - high[0]) ** 2 +

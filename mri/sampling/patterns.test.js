@@ -5,7 +5,7 @@ import { patterned, pointsOf } from "../../testing/patterns.js";
 import { peakWidths, pointSpread, sidelobeRatio } from "../analysis/point-spread.ts";
 import { framesOf } from "../data/frames.ts";
 import { bareReadouts, readoutCount, regularLayout, sampleCount } from "../data/kspace.ts";
-import { seeded } from "../random.ts";
+import { seeded } from "../data/random.ts";
 import { shortPath } from "./drawn.ts";
 import { PATTERNS, usualMatrix } from "./generated.ts";
 import { gradientsOf, waveformTable } from "./gradients.ts";

@@ -13,7 +13,8 @@ export const tinyGoldenAngle: Designer = (matrix, { spokes, tiny }) => ({
 
 /** The distance between turns grows linearly with the radius, so the angle is its logarithm. */
 export const variableSpiral: Designer = (matrix, { arms, undersampling, thinning }) => {
-  const [turns, growth] = [Math.max(...matrix) / (2 * arms * undersampling), thinning - 1];
+  const turns = Math.max(...matrix) / (2 * arms * undersampling);
+  const growth = thinning - 1;
   return {
     readouts: arms,
     at(arm, time) {
@@ -50,7 +51,8 @@ export const propeller: Designer = (matrix, { shots, bladeWidth, undersampling }
     samples: 2 * size,
     at(line, time) {
       const [cos, sin] = polar(1, (Math.PI * Math.floor(line / bladeWidth)) / blades);
-      const [u, v] = [length * (time - 0.5), ((line % bladeWidth) - (bladeWidth >> 1)) / size];
+      const u = length * (time - 0.5);
+      const v = ((line % bladeWidth) - (bladeWidth >> 1)) / size;
       return [u * cos - v * sin, u * sin + v * cos];
     },
   };

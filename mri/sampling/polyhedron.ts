@@ -9,7 +9,8 @@ interface Corner {
 }
 
 function across(corners: Corner[], { faces }: Corner, edge: number): Corner | undefined {
-  const [a, b] = [faces[edge], faces[(edge + 1) % 3]];
+  const a = faces[edge];
+  const b = faces[(edge + 1) % 3];
   for (const other of corners) {
     const f = other.faces;
     if ((f[0] === b && f[1] === a) || (f[1] === b && f[2] === a) || (f[2] === b && f[0] === a)) return other;
@@ -52,11 +53,9 @@ export function carvedVolume(reach: number, objection: (corner: number[]) => Hal
   let volume = 0;
   for (const corner of corners) {
     for (let edge = 0; edge < 3; edge++) {
-      const [a, b, c] = [
-        (anchors[corner.faces[edge]] ??= corner.at),
-        corner.at,
-        across(corners, corner, edge)!.at,
-      ];
+      const a = (anchors[corner.faces[edge]] ??= corner.at);
+      const b = corner.at;
+      const c = across(corners, corner, edge)!.at;
       volume +=
         a[0] * (b[1] * c[2] - b[2] * c[1]) +
         a[1] * (b[2] * c[0] - b[0] * c[2]) +

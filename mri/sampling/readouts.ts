@@ -32,8 +32,9 @@ export function trajectoryOf(trajectory: Trajectory, chosen: readonly number[]):
 }
 
 export function readoutsOf(readouts: Readouts, chosen: readonly number[]): Readouts {
-  const { starts, counters, part } = choose(readouts, chosen);
-  const { data, centreSample, reversed, timeMs, dwellTimeUs, trajectory } = readouts;
+  const { starts, counters, samples, part } = choose(readouts, chosen);
+  const measured = readouts.trajectory?.measured;
+  const { data, centreSample, reversed, timeMs, dwellTimeUs, record, trajectory } = readouts;
   return {
     ...readouts,
     starts,
@@ -43,10 +44,12 @@ export function readoutsOf(readouts: Readouts, chosen: readonly number[]): Reado
     reversed: Uint8Array.from(chosen, (readout) => reversed[readout]),
     timeMs: Float64Array.from(chosen, (readout) => timeMs[readout]),
     dwellTimeUs: Float32Array.from(chosen, (readout) => dwellTimeUs[readout]),
+    record: record && Uint32Array.from(chosen, (readout) => record[readout]),
     trajectory: trajectory && {
       ...trajectory,
       values: part(trajectory.values, trajectory.columns),
       timesMs: trajectory.timesMs && part(trajectory.timesMs),
+      measured: measured && Uint8Array.from(samples, (sample) => measured[sample]),
     },
   };
 }

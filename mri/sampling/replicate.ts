@@ -19,7 +19,10 @@ export interface Replication {
 
 /** Turns a vector in place, anticlockwise about an axis. */
 export function rotation(axis: number, radians: number): (k: number[]) => void {
-  const [u, v, cos, sin] = [(axis + 1) % 3, (axis + 2) % 3, Math.cos(radians), Math.sin(radians)];
+  const u = (axis + 1) % 3;
+  const v = (axis + 2) % 3;
+  const cos = Math.cos(radians);
+  const sin = Math.sin(radians);
   return (k) => void ([k[u], k[v]] = [k[u] * cos - k[v] * sin, k[u] * sin + k[v] * cos]);
 }
 
@@ -37,7 +40,8 @@ export function replicate(original: Trajectory, options: Replication): Trajector
   const [nx, ny, nz] = original.matrix;
   if (method === "stack" && nz > 1)
     throw new Error("Only a flat trajectory can be stacked, and this one fills a volume. Rotate it instead.");
-  const [samples, readouts] = [sampleCount(original), readoutCount(original)];
+  const samples = sampleCount(original);
+  const readouts = readoutCount(original);
   checkSampleCount(copies * samples);
   const staysFlat = method === "rotate" && axis === "z";
   const matrix: Matrix = [nx, ny, method === "stack" ? copies : nz > 1 || staysFlat ? nz : Math.max(nx, ny)];

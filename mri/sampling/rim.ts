@@ -30,7 +30,8 @@ export function rimAround(sites: number[][], margin: number): (point: number[]) 
   const inner = Math.min(...sides.map(({ offset }) => offset));
   return (point) => {
     if (Math.sqrt(dot(point, point)) < inner) return undefined;
-    let [worst, most]: [HalfSpace | undefined, number] = [undefined, 1e-7];
+    let worst: HalfSpace | undefined;
+    let most = 1e-7;
     for (const side of sides) {
       const beyond = dot(side.normal, point) - side.offset;
       if (beyond > most) [worst, most] = [side, beyond];

@@ -3,7 +3,7 @@ import { applied, asComplex, relativeError } from "../../testing/numerics.js";
 import { regularLayout } from "../data/kspace.ts";
 import { SILENT } from "../data/report.ts";
 import { Arena } from "../kernels/arena.ts";
-import { fourier } from "../operators/fourier.ts";
+import { fourier } from "../operators/encoding/fourier.ts";
 import { pipeMenonWeights, rampWeights } from "./density.ts";
 import { trajectoryFromCoordinates } from "./from-coordinates.ts";
 import { cartesian, radial, spiral } from "./patterns.ts";

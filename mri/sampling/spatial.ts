@@ -56,13 +56,17 @@ export const phyllotaxis: Designer = (matrix, { spokes, shots }) => {
 const twistedReadouts = (size: number, turns: number, undersampling: number) =>
   Math.ceil((Math.PI * size * size) / (undersampling * Math.hypot(1, (Math.PI * turns) / 2)));
 
-/** Each readout winds outwards on a cone of its own about kz. Winding gains little near the poles, so the angles are even. */
+/**
+ * Each readout winds outwards on a cone of its own about kz. Winding gains little near the poles, so the angles
+ * are even.
+ */
 export const cones: Designer = (matrix, { shots, cycles, undersampling }) => {
   const readouts = shots || twistedReadouts(Math.max(...matrix), cycles, undersampling);
   return {
     readouts,
     at(shot, time) {
-      const [height, radius] = [Math.cos((Math.PI * (shot + 0.5)) / readouts), spiralRadius(time)];
+      const height = Math.cos((Math.PI * (shot + 0.5)) / readouts);
+      const radius = spiralRadius(time);
       return spherical(radius / 2, height, 2 * GOLDEN_ANGLE * shot + TURN * cycles * radius);
     },
   };
@@ -86,7 +90,8 @@ export const floret: Designer = (matrix, { shots, cycles, undersampling }) => {
 
 /** Concentric spheres, each wound from pole to pole by as many interleaves as its size asks for. */
 export const shells: Designer = (matrix, { cycles, undersampling }) => {
-  const [size, gap] = [Math.max(...matrix), Math.sqrt(undersampling)];
+  const size = Math.max(...matrix);
+  const gap = Math.sqrt(undersampling);
   const spheres = Math.ceil(size / (2 * gap));
   const paths = Array.from({ length: spheres }, (_, sphere) => {
     const radius = (sphere + 0.5) / (2 * spheres);

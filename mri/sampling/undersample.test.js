@@ -5,7 +5,7 @@ import { exactSum, relativeError } from "../../testing/numerics.js";
 import { patterned, pointsOf } from "../../testing/patterns.js";
 import { coilImages } from "../../testing/reading.js";
 import { SILENT } from "../data/report.ts";
-import { randomValues } from "../random.ts";
+import { randomValues } from "../data/random.ts";
 import { asScan } from "../simulation/as-scan.ts";
 import { chooseTrajectory } from "./choose.ts";
 import { MASK_METHODS, samplingMask } from "./masks.ts";

@@ -1,4 +1,5 @@
 // Leaves samples out of a trajectory, and the same ones out of its scan.
+import { withArrayAxes } from "../data/array-scan.ts";
 import { distinct, framesOf } from "../data/frames.ts";
 import { type Image, stackImage } from "../data/image.ts";
 import { type KSpace, readoutCount, sampleCount } from "../data/kspace.ts";
@@ -54,7 +55,8 @@ function keepReadouts(trajectory: Trajectory, options: Undersampling, offsets: n
   const { method, by, partialFourier, acceleration } = options;
   if (method.startsWith("variable") || by === "points" || partialFourier < 1)
     throw new Error(
-      "Variable density, single points and partial Fourier need Cartesian lines, and this trajectory has none. Leave out whole readouts: regular, random, poisson-disc or first.",
+      "Variable density, single points and partial Fourier need Cartesian lines, " +
+        "and this trajectory has none. Leave out whole readouts: regular, random, poisson-disc or first.",
     );
   const { starts, counters } = trajectory;
   const keep = new Uint8Array(sampleCount(trajectory));
@@ -81,7 +83,8 @@ const countOf = (flags: Uint8Array) => flags.reduce((sum, flag) => sum + flag, 0
 /** Readouts that lose all their samples are dropped. Gaps in the others are marked in `measured`. */
 export function undersample(original: Trajectory, options: Undersampling, report: Report): Undersampled {
   const { starts, counters, measured } = original;
-  const [frames, phases] = [distinct(counters.frame), distinct(counters.phase)];
+  const frames = distinct(counters.frame);
+  const phases = distinct(counters.phase);
   const offsets = everyReadout(original).map((i) =>
     options.vary ? frames.indexOf(counters.frame[i]) * phases.length + phases.indexOf(counters.phase[i]) : 0,
   );
@@ -97,19 +100,23 @@ export function undersample(original: Trajectory, options: Undersampling, report
   if (!trajectory.measured!.includes(0)) trajectory.measured = undefined;
   const acceleration = (measured ? countOf(measured) : keep.length) / countOf(keep);
   if (options.method === "regular" && !Number.isInteger(options.acceleration))
-    report.note(`A regular mask takes whole steps: ${Math.round(options.acceleration)}.`);
+    report.note(
+      `A regular mask needs whole numbers, so its steps are rounded to ${Math.round(options.acceleration)}.`,
+    );
   if (options.method !== "regular" && along !== undefined && acceleration < 0.9 * options.acceleration)
     report.warn(
-      `The acceleration is only ${rounded(acceleration)}, as so many of the samples lie at the centre. Make the calibration region smaller.`,
+      `The acceleration is only ${rounded(acceleration)}, as so many of the samples lie at the centre. ` +
+        "Make the calibration region smaller.",
     );
   return { trajectory, kept, acceleration };
 }
 
 export function undersampledScan(
-  scan: KSpace,
+  given: KSpace,
   original: Trajectory,
   { trajectory, kept }: Undersampled,
 ): KSpace {
+  const scan = withArrayAxes(given, original.dataAxes);
   checkFit(original, scan.readouts);
   if (readoutCount(original) !== readoutCount(scan.readouts))
     throw new Error(

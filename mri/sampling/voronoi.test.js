@@ -3,8 +3,8 @@ import { expect, test } from "vitest";
 import { hasPython, python } from "../../testing/files.js";
 import { relativeError } from "../../testing/numerics.js";
 import { patterned, pointsOf } from "../../testing/patterns.js";
-import { randomValues } from "../random.ts";
-import { finish } from "../recon/progress.ts";
+import { randomValues } from "../data/random.ts";
+import { finish } from "../data/work.ts";
 import { replicate } from "./replicate.ts";
 import { voronoiWeights } from "./voronoi.ts";
 

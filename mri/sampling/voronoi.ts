@@ -2,7 +2,7 @@
 import type { Delaunay } from "d3-delaunay";
 import { quantile } from "../data/statistics.ts";
 import { liesOnGrid, type Sampling } from "../fourier/grid-plan.ts";
-import type { Progress } from "../recon/progress.ts";
+import type { Progress } from "../data/work.ts";
 import { nearestSearch } from "./nearest.ts";
 import { carvedVolume } from "./polyhedron.ts";
 import { dot, type HalfSpace, rimAround } from "./rim.ts";
@@ -49,14 +49,16 @@ function lengths(sites: number[][]): number[] {
 function clipped(polygon: number[][], { normal, offset }: HalfSpace): number[][] {
   return polygon.flatMap((from, i) => {
     const to = polygon[(i + 1) % polygon.length];
-    const [a, b] = [dot(normal, from) - offset, dot(normal, to) - offset];
+    const a = dot(normal, from) - offset;
+    const b = dot(normal, to) - offset;
     const crossing = a * b < 0 ? [from.map((k, axis) => k + (a / (a - b)) * (to[axis] - k))] : [];
     return a <= 0 ? [from, ...crossing] : crossing;
   });
 }
 
 function areas(sites: number[][], Triangulation: typeof Delaunay): number[] {
-  const [rim, far] = [rimAround(sites, marginOf(sites)), 8 * reachOf(sites)];
+  const rim = rimAround(sites, marginOf(sites));
+  const far = 8 * reachOf(sites);
   // Four distant sites close every cell, and keep a single line of samples from being a special case.
   const guards = [-far, -far, far, -far, far, far, -far, far];
   const cells = new Triangulation(Float64Array.from(sites.flat().concat(guards))).voronoi([
@@ -78,7 +80,9 @@ function areas(sites: number[][], Triangulation: typeof Delaunay): number[] {
 
 /** A cell is complete when no other site is nearer to any of its corners. */
 function* volumes(sites: number[][]): Steps<number[]> {
-  const [rim, reach, nearest] = [rimAround(sites, marginOf(sites)), reachOf(sites), nearestSearch(sites)];
+  const rim = rimAround(sites, marginOf(sites));
+  const reach = reachOf(sites);
+  const nearest = nearestSearch(sites);
   const sizes: number[] = [];
   for (const site of sites) {
     if (sizes.length % CELLS_A_STEP === 0) yield { done: sizes.length, total: sites.length };

@@ -5,7 +5,7 @@ import type { Image } from "../data/image.ts";
 import { product } from "../data/matrix.ts";
 import { extent } from "../data/statistics.ts";
 import type { Sampling } from "../fourier/grid-plan.ts";
-import type { Progress } from "../recon/progress.ts";
+import type { Progress } from "../data/work.ts";
 import { BALL_STEPS, ballTable } from "./ball.ts";
 import { type Ellipsoid, phantom, PHANTOM_NAMES, PHANTOMS } from "./phantom.ts";
 import { coilSeries, mixTerms } from "./series-coils.ts";
@@ -19,7 +19,8 @@ export function shapesOf(image: Image): Ellipsoid[] {
   const name = PHANTOM_NAMES.find((candidate) => drawn(phantom(candidate, matrixOf(image))));
   if (name) return PHANTOMS[name];
   throw new Error(
-    `Only the phantoms made of ellipses (${PHANTOM_NAMES.join(", ")}) have a k-space in closed form. Wire one in unchanged, or set model to voxels.`,
+    `Only the phantoms made of ellipses (${PHANTOM_NAMES.join(", ")}) have a k-space in closed form. ` +
+      "Wire one in unchanged, or set model to voxels.",
   );
 }
 
@@ -32,12 +33,16 @@ export function shapeAdder(
   scale: number,
 ) {
   const { value, centre, radii, degrees, slope } = shape;
-  const [cos, sin] = [Math.cos((degrees * Math.PI) / 180), Math.sin((degrees * Math.PI) / 180)];
+  const cos = Math.cos((degrees * Math.PI) / 180);
+  const sin = Math.sin((degrees * Math.PI) / 180);
   // A flat image is the cut at z = 0.
   const cut = flat ? Math.sqrt(Math.max(0, 1 - (centre[2] / radii[2]) ** 2)) : 1;
-  const [a, b, c] = [radii[0] * cut, radii[1] * cut, flat ? 0 : radii[2]];
+  const a = radii[0] * cut;
+  const b = radii[1] * cut;
+  const c = flat ? 0 : radii[2];
   const size = scale * a * b * (flat ? 1 : c);
-  const [rampU, rampV] = [a * (slope[0] * cos + slope[1] * sin), b * (slope[1] * cos - slope[0] * sin)];
+  const rampU = a * (slope[0] * cos + slope[1] * sin);
+  const rampV = b * (slope[1] * cos - slope[0] * sin);
   // In the frame in which the shape is the unit ball, then the phase of its centre. The shapes' y points up.
   const framed = (kx: number, ky: number, kz: number) => [
     Math.PI * a * (kx * cos - ky * sin),
@@ -78,12 +83,15 @@ export function* analyticSamples(
   { matrix, points }: Sampling,
   coils: number,
 ): Generator<Progress<never>, Float32Array> {
-  const [series, dimensions, total] = [coilSeries(coils, matrix), matrix[2] > 1 ? 3 : 2, points.length / 3];
+  const series = coilSeries(coils, matrix);
+  const dimensions = matrix[2] > 1 ? 3 : 2;
+  const total = points.length / 3;
   const furthest = Math.sqrt(dimensions) * (Math.max(...extent(points).map(Math.abs)) + 1);
   const table = ballTable(dimensions, Math.PI * furthest * Math.max(...shapes.flatMap(({ radii }) => radii)));
   const scale = Math.sqrt(product(matrix)) / 2 ** dimensions;
   const adders = shapes.map((shape) => shapeAdder(shape, series.shifts, table, dimensions === 2, scale));
-  const [data, terms] = [newFloats(2 * coils * total), new Float64Array(2 * series.shifts.length)];
+  const data = newFloats(2 * coils * total);
+  const terms = new Float64Array(2 * series.shifts.length);
   const fill = (from: number) => {
     for (let i = from; i < Math.min(total, from + SAMPLES_A_STEP); i++) {
       terms.fill(0);

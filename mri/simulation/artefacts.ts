@@ -6,10 +6,11 @@ import { type KSpace, readoutCount, type Readouts } from "../data/kspace.ts";
 import { type Matrix, perAxis } from "../data/matrix.ts";
 import { extent, magnitudes } from "../data/statistics.ts";
 import { checkFit, type Trajectory } from "../data/trajectory.ts";
-import { seeded } from "../random.ts";
-import type { Progress } from "../recon/progress.ts";
-import { backProject } from "../recon/transform.ts";
-import { withWeights } from "../recon/weights.ts";
+import type { Weights } from "../data/trajectory.ts";
+import { seeded } from "../data/random.ts";
+import type { Progress } from "../data/work.ts";
+import { backProject } from "../operators/encoding/transform.ts";
+import { densityWeights } from "../sampling/weights.ts";
 import { readoutAxis, runsBackwards } from "../sampling/lines.ts";
 import { blankGaps, everyReadout, readoutsOf, trajectoryOf } from "../sampling/readouts.ts";
 import { rotation } from "../sampling/replicate.ts";
@@ -49,7 +50,8 @@ function excursion({ motion, onset, cycles }: Faults, time: number): number {
 function delayed({ points, starts }: Trajectory, backwards: boolean[], delay: Matrix): Float32Array {
   const out = points.slice();
   backwards.forEach((turnedAround, readout) => {
-    const [first, last] = [starts[readout], starts[readout + 1] - 1];
+    const first = starts[readout];
+    const last = starts[readout + 1] - 1;
     for (let axis = 0; axis < 3 && first < last; axis++) {
       for (let i = first; delay[axis] !== 0 && i <= last; i++) {
         const place = i + (turnedAround ? delay[axis] : -delay[axis]);
@@ -98,7 +100,8 @@ function navigatorsOf(scan: KSpace, trajectory: Trajectory, along: number) {
 
 function addSpikes({ data, coils }: Readouts, measured: Uint8Array | undefined, faults: Faults): void {
   const { uniform } = seeded(faults.seed);
-  const [size, samples] = [faults.spikeSize * extent(magnitudes(data))[1], data.length / (2 * coils)];
+  const size = faults.spikeSize * extent(magnitudes(data))[1];
+  const samples = data.length / (2 * coils);
   for (let spike = 0; spike < faults.spikes; spike++) {
     let sample = Math.floor(uniform() * samples);
     if (measured && !measured[sample]) sample = Math.max(measured.indexOf(1, sample), measured.indexOf(1));
@@ -134,14 +137,15 @@ export function* withArtefacts(
   );
   const points = delayed(trajectory, backwards, faults.delay);
   const turns = move(trajectory, points, faults);
-  const [aside, data] = [{ ...scan.aside }, scan.readouts.data.slice()];
+  const aside = { ...scan.aside };
+  const data = scan.readouts.data.slice();
 
   if (points.some((k, i) => Math.abs(k - trajectory.points[i]) > 1e-6)) {
-    const whole = { kind: "operator" as const, trajectory: { ...trajectory, crop: undefined } };
-    const image = known?.image ?? (yield* backProject(yield* withWeights(whole), scan) as Steps<Image>);
+    const image = known?.image ?? (yield* gridded({ ...trajectory, crop: undefined }, scan));
     const sample = (path: Trajectory) =>
       samplerOf({ kind: "operator", trajectory: path, maps: known?.maps })(image);
-    const [actual, nominal] = [yield* sample({ ...trajectory, points }), yield* sample(trajectory)];
+    const actual = yield* sample({ ...trajectory, points });
+    const nominal = yield* sample(trajectory);
     for (let i = 0; i < data.length; i++) data[i] += actual[i] - nominal[i];
     if (turnedAround && backwards.includes(true)) {
       const { path, readouts } = navigatorsOf(scan, trajectory, along);
@@ -153,4 +157,9 @@ export function* withArtefacts(
   addSpikes(readouts, trajectory.measured, faults);
   blankGaps(readouts.data, trajectory.measured);
   return { ...scan, readouts, aside };
+}
+
+function* gridded(trajectory: Trajectory, scan: KSpace): Steps<Image> {
+  const { values: weights } = yield* densityWeights(trajectory) as Steps<Weights>;
+  return yield* backProject({ kind: "operator", trajectory, weights }, scan) as Steps<Image>;
 }

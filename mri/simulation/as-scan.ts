@@ -19,7 +19,8 @@ export function asScan(trajectory: Trajectory, data: Float32Array, spacing?: Mat
   const space = { matrix, fovMm: spacing && perAxis((axis) => spacing[axis] * matrix[axis]) };
   const all = everyReadout(trajectory);
   const dwellTimeUs = (i: number) => {
-    const [first, last] = [starts[i], starts[i + 1] - 1];
+    const first = starts[i];
+    const last = starts[i + 1] - 1;
     return timesMs && last > first ? (1000 * Math.abs(timesMs[last] - timesMs[first])) / (last - first) : 0;
   };
   const readouts: Readouts = {

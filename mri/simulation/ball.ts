@@ -19,7 +19,8 @@ function bessel(n: number, x: number): number {
 function ball(dimensions: number, x: number): number[] {
   if (dimensions === 2) return [(2 * Math.PI * bessel(1, x)) / x, (2 * Math.PI * bessel(2, x)) / x ** 2];
   if (x < 0.02) return [4 * Math.PI * (1 / 3 - x ** 2 / 30), 4 * Math.PI * (1 / 15 - x ** 2 / 210)];
-  const [sin, cos] = [Math.sin(x), Math.cos(x)];
+  const sin = Math.sin(x);
+  const cos = Math.cos(x);
   return [
     (4 * Math.PI * (sin - x * cos)) / x ** 3,
     (4 * Math.PI * ((3 - x * x) * sin - 3 * x * cos)) / x ** 5,

@@ -1,5 +1,5 @@
 import { newFloats } from "../data/floats.ts";
-import { normaliseMaps } from "../coils/combine.ts";
+import { normaliseMaps } from "../data/combine.ts";
 import { type Matrix, product } from "../data/matrix.ts";
 import { position } from "./phantom.ts";
 
@@ -14,7 +14,8 @@ export function birdcage(coils: number, matrix: Matrix): Float32Array {
   const [nx, ny, nz] = matrix;
   const maps = newFloats(2 * coils * product(matrix));
   for (let coil = 0, at = 0; coil < coils; coil++) {
-    const [cos, sin] = [Math.cos((2 * Math.PI * coil) / coils), Math.sin((2 * Math.PI * coil) / coils)];
+    const cos = Math.cos((2 * Math.PI * coil) / coils);
+    const sin = Math.sin((2 * Math.PI * coil) / coils);
     for (let row = 0; row < ny * nz; row++) {
       const y = position(row % ny, ny) - RING_RADIUS * sin;
       const z = nz > 1 ? position(Math.floor(row / ny), nz) + (coil % 2 ? 0.6 : -0.6) : 0;

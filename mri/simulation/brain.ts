@@ -1,6 +1,6 @@
 // A head from signed distances, in mm: x to the side, y to the front, z up from the plane of the ventricles.
 import { type Matrix, product } from "../data/matrix.ts";
-import { seeded } from "../random.ts";
+import { seeded } from "../data/random.ts";
 import { fibonacci, spherical } from "../sampling/design.ts";
 import { position } from "./phantom.ts";
 import { type Tissue, TISSUES } from "./tissues.ts";
@@ -63,7 +63,9 @@ const INSULA = [[45, 12, 0, 0.9], [40, 20, 0, 0.7], [37, 28, 0, 0.4]];
 
 /** Returns the distance to the fluid around the brain, which is negative in that fluid. */
 function folding(seed: number) {
-  const [maze, depths, bends] = [ripples(20, 25, seed), ripples(6, 40, seed + 1), ripples(6, 21, seed + 2)];
+  const maze = ripples(20, 25, seed);
+  const depths = ripples(6, 40, seed + 1);
+  const bends = ripples(6, 21, seed + 2);
   return (x: number, y: number, z: number, depth: number) => {
     const bend = bends(x, y, z);
     const side = Math.abs(x + 0.3 * bend);
@@ -105,8 +107,10 @@ export function brain(matrix: Matrix, seed: number): Record<Tissue, Float32Array
   const shares = names.map(() => new Float32Array(product(matrix)));
   const parts = Object.fromEntries(names.map((name, i) => [name, shares[i]])) as Record<Tissue, Float32Array>;
   const edge = Math.max(0.9, (2 * HALF_FOV) / Math.max(...matrix));
-  const [folds, grain] = [folding(seed), ripples(6, 26, seed + 3)];
-  let [voxel, left] = [0, 0];
+  const folds = folding(seed);
+  const grain = ripples(6, 26, seed + 3);
+  let voxel = 0;
+  let left = 0;
   /** Gives a tissue what is left of the voxel, as far as the distance is negative. */
   const fill = (tissue: Float32Array, distance: number, softness = edge) => {
     const share = left * clamp(0.5 - distance / softness);

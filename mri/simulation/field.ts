@@ -5,8 +5,8 @@ import { type Matrix, product } from "../data/matrix.ts";
 import { rounded } from "../data/report.ts";
 import { extent } from "../data/statistics.ts";
 import type { Trajectory } from "../data/trajectory.ts";
-import { checkGrid } from "../recon/description.ts";
-import type { Progress } from "../recon/progress.ts";
+import { checkGrid } from "../operators/encoding/encoding.ts";
+import type { Progress } from "../data/work.ts";
 import { position } from "./phantom.ts";
 
 export type Sampler = (image: Image) => Generator<Progress<never>, Float32Array>;
@@ -31,7 +31,8 @@ export function frequenciesOf(field: Image, trajectory: Trajectory): Float32Arra
   const values = realValues(field);
   if (values?.length === product(trajectory.matrix) && values.every(Number.isFinite)) return values;
   throw new Error(
-    `The field map must be one real, finite image in Hz, and this is ${field.complex ? "complex, " : ""}${describeShape(field)}. Select one, and take its real part.`,
+    "The field map must be one real, finite image in Hz, and this is " +
+      `${field.complex ? "complex, " : ""}${describeShape(field)}. Select one, and take its real part.`,
   );
 }
 
@@ -62,14 +63,16 @@ export function* offResonantSamples(
   fieldHz: Float32Array,
   timesMs: Float32Array,
 ): Generator<Progress<never>, Float32Array> {
-  const [[low, high], [first, last]] = [extent(fieldHz), extent(timesMs)];
+  const [low, high] = extent(fieldHz);
+  const [first, last] = extent(timesMs);
   const middle = (first + last) / 2;
   // Chebyshev coefficients of exp(iωx) are Bessel functions, which vanish soon after order ω.
   const omega = (Math.PI * (high - low) * (last - first)) / 2000;
   const total = omega === 0 ? 1 : Math.ceil(omega + 4.5 * Math.cbrt(omega)) + 2;
   if (total > MAX_FREQUENCIES)
     throw new Error(
-      `A field that spans ${rounded(high - low)} Hz over ${rounded(last - first)} ms is too much to simulate. Check that the map is in Hz, or shorten the readout.`,
+      `A field that spans ${rounded(high - low)} Hz over ${rounded(last - first)} ms is too much to ` +
+        "simulate. Check that the map is in Hz, or shorten the readout.",
     );
   const angles = Array.from({ length: total }, (_, l) => (Math.PI * (l + 0.5)) / total);
   const nodes = angles.map((angle) => (low + high + (high - low) * Math.cos(angle)) / 2);

@@ -1,7 +1,7 @@
 import { toComplex } from "../data/array.ts";
 import type { Image } from "../data/image.ts";
 import { extent, magnitudes, meanAndDeviation } from "../data/statistics.ts";
-import { seeded } from "../random.ts";
+import { seeded } from "../data/random.ts";
 
 /** Adds, in place, complex white noise with E|n|² = deviation². */
 export function addNoise(values: Float32Array, deviation: number, seed: number): Float32Array {
@@ -18,7 +18,8 @@ export function addCoilNoise(
 ): Float32Array {
   if (correlation === 0) return addNoise(values, deviation, seed);
   const noise = addNoise(new Float32Array(values.length), deviation, seed);
-  const [stride, fresh] = [values.length / coils, Math.sqrt(1 - correlation ** 2)];
+  const stride = values.length / coils;
+  const fresh = Math.sqrt(1 - correlation ** 2);
   for (let i = 0; i < values.length; i++) {
     if (i >= stride) noise[i] = correlation * noise[i - stride] + fresh * noise[i];
     values[i] += noise[i];

@@ -62,7 +62,8 @@ export function phantom(name: PhantomName, matrix: Matrix): Float32Array {
   const [nx, ny, nz] = matrix;
   const image = new Float32Array(product(matrix));
   for (const { value, centre, radii, degrees, slope } of PHANTOMS[name]) {
-    const [cos, sin] = [Math.cos((degrees * Math.PI) / 180), Math.sin((degrees * Math.PI) / 180)];
+    const cos = Math.cos((degrees * Math.PI) / 180);
+    const sin = Math.sin((degrees * Math.PI) / 180);
     for (let row = 0; row < ny * nz; row++) {
       const y = -position(row % ny, ny) - centre[1];
       const room = 1 - ((position(Math.floor(row / ny), nz) - centre[2]) / radii[2]) ** 2;

@@ -7,9 +7,9 @@ import { bareReadouts, type KSpace, readoutCount, regularLayout, sampleCount } f
 import { rounded } from "../data/report.ts";
 import { extent } from "../data/statistics.ts";
 import type { Trajectory } from "../data/trajectory.ts";
-import { checkGrid, type EncodingDescription, withMaps } from "../recon/description.ts";
-import type { Progress, Work } from "../recon/progress.ts";
-import { project } from "../recon/transform.ts";
+import { checkGrid, type Encoding, withMaps } from "../operators/encoding/encoding.ts";
+import type { Progress, Work } from "../data/work.ts";
+import { project } from "../operators/encoding/transform.ts";
 import { checkSampleCount } from "../sampling/generated.ts";
 import { blankGaps, everyReadout, trajectoryOf } from "../sampling/readouts.ts";
 import { analyticSamples, shapesOf } from "./analytic.ts";
@@ -40,7 +40,7 @@ export interface Subject {
 
 const NOISE_SCAN = regularLayout(256, [["line", 16]]);
 
-export function samplerOf(encoding: EncodingDescription): Sampler {
+export function samplerOf(encoding: Encoding): Sampler {
   return function* (image) {
     return (yield* project(encoding, image) as Generator<Progress<never>, KSpace>).readouts.data;
   };
@@ -56,7 +56,8 @@ function timesOfEchoes(trajectory: Trajectory, echoTimes: number[]): (Float32Arr
   const lead = centre - extent(timesMs)[0];
   if (Math.min(...echoTimes) < lead - 1e-4)
     throw new Error(
-      `The readout takes ${rounded(lead)} ms to reach the centre of k-space, so no echo can come sooner. Raise echoTimes, or shorten the dwell time.`,
+      `The readout takes ${rounded(lead)} ms to reach the centre of k-space, so no echo can come sooner. ` +
+        "Raise echoTimes, or shorten the dwell time.",
     );
   return echoTimes.map((echoTime) => timesMs.map((time) => time - centre + echoTime));
 }
@@ -65,16 +66,16 @@ function timesOfEchoes(trajectory: Trajectory, echoTimes: number[]): (Float32Arr
 export function repeatedTrajectory(trajectory: Trajectory, { echoTimes, averages }: Repeats): Trajectory {
   if (echoTimes.length === 0 && averages === 1) return trajectory;
   const echoes = timesOfEchoes(trajectory, echoTimes);
-  const [copies, readouts, samples] = [
-    echoes.length * averages,
-    readoutCount(trajectory),
-    sampleCount(trajectory),
-  ];
+  const copies = echoes.length * averages;
+  const readouts = readoutCount(trajectory);
+  const samples = sampleCount(trajectory);
   checkSampleCount(copies * samples);
   const whole = trajectoryOf(trajectory, everyReadout(trajectory, copies));
   if (echoes[0]) whole.timesMs = new Float32Array(copies * samples);
   for (let copy = 0; copy < copies; copy++) {
-    const [echo, from, to] = [copy % echoes.length, copy * readouts, (copy + 1) * readouts];
+    const echo = copy % echoes.length;
+    const from = copy * readouts;
+    const to = (copy + 1) * readouts;
     if (echoes.length > 1) whole.counters.echo.fill(echo, from, to);
     if (averages > 1) whole.counters.average.fill(Math.floor(copy / echoes.length), from, to);
     whole.timesMs?.set(echoes[echo]!, copy * samples);
@@ -119,7 +120,8 @@ export function* simulateScan(subject: Subject, trajectory: Trajectory, protocol
   const { image, maps } = subject;
   const whole = repeatedTrajectory(trajectory, protocol);
   const parts = yield* signals(subject, trajectory, protocol);
-  const [coils, floats] = [sizeOf(maps, "coil"), 2 * sampleCount(trajectory)];
+  const coils = sizeOf(maps, "coil");
+  const floats = 2 * sampleCount(trajectory);
   const copies = sampleCount(whole) / sampleCount(trajectory);
   const data = copies === 1 ? parts[0] : newFloats(coils * copies * floats);
   for (let block = 0; copies > 1 && block < coils * copies; block++) {

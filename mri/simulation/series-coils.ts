@@ -28,7 +28,8 @@ export function coilSeries(coils: number, matrix: Matrix): CoilSeries {
   for (let coil = 0, at = 0; coil < coils; coil++) {
     const angle = (2 * Math.PI * coil) / coils;
     const seat = [Math.cos(angle), Math.sin(angle), coil % 2 ? -0.5 : 0.5];
-    let [re, im] = [0, 0];
+    let re = 0;
+    let im = 0;
     for (const order of orders) {
       const size = product(order.map((m) => (m ? (1 + TWIST * m) / 4 : 1 / 2)));
       const phase = order.reduce((sum, m, axis) => sum - (Math.PI / 2) * m * seat[axis], angle);
@@ -52,7 +53,8 @@ export function mixTerms(
 ): void {
   const stride = (out.length * terms.length) / coefficients.length;
   for (let at = 0, to = 2 * index; at < coefficients.length; to += stride) {
-    let [re, im] = [0, 0];
+    let re = 0;
+    let im = 0;
     for (let t = 0; t < terms.length; t += 2, at += 2) {
       re += coefficients[at] * terms[t] - coefficients[at + 1] * terms[t + 1];
       im += coefficients[at] * terms[t + 1] + coefficients[at + 1] * terms[t];
@@ -64,8 +66,10 @@ export function mixTerms(
 
 /** The maps at the voxels, (coil, voxel). */
 export function seriesMaps(coils: number, matrix: Matrix): Float32Array {
-  const [series, [nx, ny, nz]] = [coilSeries(coils, matrix), matrix];
-  const [maps, terms] = [newFloats(2 * coils * product(matrix)), new Float64Array(2 * series.shifts.length)];
+  const series = coilSeries(coils, matrix);
+  const [nx, ny, nz] = matrix;
+  const maps = newFloats(2 * coils * product(matrix));
+  const terms = new Float64Array(2 * series.shifts.length);
   for (let voxel = 0; voxel < nx * ny * nz; voxel++) {
     const x = position(voxel % nx, nx);
     const y = position(Math.floor(voxel / nx) % ny, ny);

@@ -5,10 +5,10 @@ import { asComplex, errorUpToScale, exactSum, relativeError } from "../../testin
 import { patterned, pointsOf } from "../../testing/patterns.js";
 import { stackImage } from "../data/image.ts";
 import { SILENT } from "../data/report.ts";
-import { withoutGhosts } from "../formats/ghosts.ts";
-import { randomValues } from "../random.ts";
-import { finish } from "../recon/progress.ts";
-import { backProject } from "../recon/transform.ts";
+import { withoutGhosts } from "../preparation/ghosts.ts";
+import { randomValues } from "../data/random.ts";
+import { finish } from "../data/work.ts";
+import { backProject } from "../operators/encoding/transform.ts";
 import { chooseTrajectory } from "../sampling/choose.ts";
 import { analyticSamples, shapesOf } from "./analytic.ts";
 import { withArtefacts } from "./artefacts.ts";

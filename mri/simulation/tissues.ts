@@ -31,7 +31,8 @@ export function signalOf({ density, t1, t2 }: Properties, { tr, te, ti }: Timing
 export function mixed(parts: Parts, valueOf: (tissue: Properties) => number): Float32Array {
   const sum = new Float32Array(parts.csf.length);
   for (const name of Object.keys(TISSUES) as Tissue[]) {
-    const [part, value] = [parts[name], valueOf(TISSUES[name])];
+    const part = parts[name];
+    const value = valueOf(TISSUES[name]);
     for (let i = 0; i < sum.length; i++) sum[i] += part[i] * value;
   }
   return sum;

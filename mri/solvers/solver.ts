@@ -1,19 +1,50 @@
-import { product } from "../data/matrix.ts";
-import { extent, magnitudes, quantile, spreadSample } from "../data/statistics.ts";
-import { withArena } from "../kernels/arena.ts";
+// Sets up one problem for an algorithm, and runs it an iteration at a time.
+import { type Arena, withArena } from "../kernels/arena.ts";
 import type { Vector } from "../kernels/vector.ts";
-import type { Grid } from "../operators/gradient.ts";
-import { estimateNorm } from "../operators/norm.ts";
-import type { Operator } from "../operators/operator.ts";
+import { l2 } from "../penalties/l2.ts";
+import { planPenalty, type Units, type Unknowns, weightOf } from "../penalties/plan.ts";
+import { activeTerms, bound, type BoundTerm, isQuadratic } from "../penalties/structure.ts";
+import { admm } from "./admm.ts";
+import { averaged } from "./averaging.ts";
+import { cg } from "./cg.ts";
+import type { Algorithm } from "./choose.ts";
+import { withContinuation } from "./continuation.ts";
+import { fista } from "./fista.ts";
+import { pdhg } from "./pdhg.ts";
+import { dataValue, type Iterations, penaltyValue, type PlannedProblem } from "./problem.ts";
+import { commonValue, type ForwardPlan, type Norms, scaledData } from "./scaling.ts";
 
-/** What a solver looks for: one image, or one for each index of some further axes, the last of them fastest. */
-export interface Unknowns extends Grid {
-  stack?: { axes: string[]; shape: number[] };
+export interface Stopping {
+  /** The maximum number of iterations. */
+  iterations: number;
+  /** It stops when the relative change of the image, or for CG the relative residual, falls to this. */
+  tolerance: number;
 }
 
-export const imageCount = ({ stack }: Unknowns): number => product(stack?.shape ?? []);
+export interface SolverSettings extends Stopping {
+  algorithm: Algorithm;
+  normalise: boolean;
+  /** Whether the operator's density weights are part of the sum. */
+  weighted: boolean;
+  /** ADMM's ρ, relative to the operator's gain. */
+  rho?: number;
+  /** Reports the objective and its terms after each iteration, which costs a further transform. */
+  objective?: boolean;
+}
 
-export interface Step {
+/** A problem as plain data, but for its operator. */
+export interface Sum extends Unknowns {
+  /** y, interleaved complex. */
+  data: Float32Array;
+  /** Each has a λ above 0 and a name of its own, and a constraint is the last. */
+  terms: BoundTerm[];
+  start?: Float32Array;
+  /** Those of the whole, if this is a block of a larger problem. */
+  norms?: Norms;
+}
+
+/** What a solver reports after an iteration. With `objective` on, it also has that and each of its terms. */
+export interface Iteration extends Record<string, number> {
   iteration: number;
   /** What the stopping rule compares with the tolerance. */
   residual: number;
@@ -21,48 +52,152 @@ export interface Step {
 
 /** A solver does one iteration a step, so that its caller can report, preview or give up in between. */
 export interface Solver {
-  steps: Generator<Step, void>;
-  /** The current image, in the data's own scale. */
+  steps: Generator<Iteration, void>;
+  /** The current image, interleaved complex, in the data's own scale. */
   image(): Float32Array;
 }
 
-export interface Stopping {
-  iterations: number;
-  tolerance: number;
+export interface ResumableSolver extends Solver {
+  /** Carries on from where it stands, with another λ for each term. Only some algorithms and penalties allow that. */
+  carryOn?(lambdas: number[], stop: Stopping): Generator<Iteration, void>;
 }
 
-export function solve(solver: Solver): Float32Array {
+export const DEFAULT_RHO = 0.1;
+/** Continuation in λ needs so many iterations. It leaves little drift, so this many times more wandering counts as settled. */
+const HURRIED_FROM = 20;
+const HURRIED_WANDERING = 5;
+
+function iterate(
+  arena: Arena,
+  problem: PlannedProblem,
+  x: Vector,
+  { algorithm, rho = DEFAULT_RHO }: SolverSettings,
+): Iterations {
+  return { cg, fista, admm, pdhg }[algorithm](arena, problem, x, rho);
+}
+
+/** The objective and its terms, in the data's own units. */
+function objectiveOf(
+  { data, penalties }: PlannedProblem,
+  terms: BoundTerm[],
+  { scale, gain }: Units,
+  x: Vector,
+) {
+  const values: Record<string, number> = { data: gain * scale ** 2 * dataValue(data, x) };
+  penalties.forEach((penalty, i) => {
+    const value = penaltyValue(penalty, x);
+    if (value !== undefined) values[terms[i].name] = gain * scale ** 2 * value;
+  });
+  return { objective: Object.values(values).reduce((sum, value) => sum + value), ...values };
+}
+
+function* until(
+  { iterations, tolerance }: Stopping,
+  residuals: Iterations,
+  report = () => ({}),
+): Generator<Iteration, void> {
+  for (let iteration = 1; iteration <= iterations; iteration++) {
+    const { done, value: residual } = residuals.next();
+    if (done) return;
+    if (!Number.isFinite(residual))
+      throw new Error(
+        "The solver diverged. Check that the coil maps and weights belong to this scan, and test the operator's adjoint.",
+      );
+    yield { iteration, residual, ...report() };
+    if (residual <= tolerance) return;
+  }
+}
+
+/** CG starts from zero and the others from the gridded image, unless the sum has a start. */
+export function createSolver(
+  arena: Arena,
+  plan: ForwardPlan,
+  sum: Sum,
+  settings: SolverSettings,
+): ResumableSolver {
+  const { terms, start } = sum;
+  const { algorithm, normalise, weighted } = settings;
+  // CG takes no step size, so it needs the gain only to give λ its meaning.
+  const needsGain = algorithm !== "cg" || (normalise && terms.length > 0);
+  const usesNormal = weighted || commonValue(plan.weights) !== undefined;
+  const gainFrom = !needsGain ? undefined : usesNormal ? "normal" : "forward";
+  const { data, scale, gridded, faintness } = scaledData(arena, plan, sum.data, {
+    weighted,
+    gainFrom,
+    norms: sum.norms,
+  });
+  // The change of a block counts against the whole image, so a block of background stops early.
+  const tolerance = faintness * settings.tolerance;
+  const units = { scale, gain: data.gain, normalised: normalise };
+  const problem = { data, penalties: terms.map((term) => planPenalty(arena, term, sum, units)) };
+
+  const latest = start ? arena.vector(start).scale(1 / scale) : arena.vector(plan.domain);
+  if (!start && gridded && algorithm !== "cg") latest.copy(gridded);
+  const random = problem.penalties.some(({ g }) => g.random);
+  // The slabs of a large volume take this shorter way, unless the user allows too few iterations or wants them all.
+  const hurried =
+    Boolean(sum.norms?.tightness) &&
+    random &&
+    algorithm === "fista" &&
+    tolerance > 0 &&
+    settings.iterations >= HURRIED_FROM;
+  const plain = iterate(arena, problem, latest, settings);
+  const residuals = hurried
+    ? withContinuation(
+        plain,
+        problem.penalties.filter(({ g }) => g.random),
+      )
+    : plain;
+  const result = random ? arena.vector(plan.domain).copy(latest) : latest;
+  let shown = result;
+
+  // Without samples, and with nothing else to lead away from zero, zero is the answer.
+  const idle = !gridded && !start && !terms.some(({ prior, type }) => prior || type === "custom");
+  const report = settings.objective ? () => objectiveOf(problem, terms, units, result) : undefined;
+  function carryOn(lambdas: number[], stop: Stopping): Generator<Iteration, void> {
+    terms.forEach(
+      (term, i) => (problem.penalties[i].weight = weightOf({ ...term, lambda: lambdas[i] }, units)),
+    );
+    shown = latest;
+    return until(stop, residuals);
+  }
+  return {
+    steps: until(
+      { iterations: idle ? 0 : settings.iterations, tolerance },
+      random
+        ? averaged(arena, residuals, latest, result, hurried ? HURRIED_WANDERING * tolerance : tolerance)
+        : residuals,
+      report,
+    ),
+    image: () => withArena((scratch) => scratch.vector(plan.domain).assign(scale, shown).toArray()),
+    // The other algorithms build the quadratic terms into their system.
+    carryOn:
+      !idle && (algorithm === "pdhg" || (algorithm !== "cg" && !terms.some(isQuadratic)))
+        ? carryOn
+        : undefined,
+  };
+}
+
+/** Runs a solver to its end. */
+export function runSolver(solver: Solver): Float32Array {
   while (!solver.steps.next().done);
   return solver.image();
 }
 
-export function scaled(vector: Vector, factor: number): Float32Array {
-  return withArena((arena) => arena.vector(vector.length).assign(factor, vector).toArray());
-}
-
-/** Brings a vector to a root mean square of 1, far from the ends of float32's range, and returns its old one. */
-export function normalise(vector: Vector): number {
-  const scale = vector.norm() / Math.sqrt(vector.length);
-  if (scale > 0) vector.assign(1 / scale, vector);
-  return scale;
-}
-
-/** The 99th percentile of an image's magnitudes, or their peak if it is nearly all zeros. */
-export const brightness = ({ values }: Vector): number =>
-  quantile(magnitudes(spreadSample(values, 2)), 0.99) || extent(magnitudes(values))[1];
-
-export function checkGain(gain: number): number {
-  if (gain > 0) return gain;
-  throw new Error(
-    "The operator gives no image for these data. Check that the coil maps are not zero throughout.",
+/** min ‖W^½ (A x - y)‖² + λ gain ‖x‖² by CG from zero, with the operator's weights. */
+export function leastSquares(
+  arena: Arena,
+  plan: ForwardPlan,
+  data: Float32Array,
+  options: Stopping & { lambda?: number },
+): Solver {
+  const { lambda = 0, iterations, tolerance } = options;
+  const shape = { axes: ["x"], shape: [plan.domain] };
+  const terms = activeTerms(l2(lambda).terms).map((term) => bound(term, shape));
+  return createSolver(
+    arena,
+    plan,
+    { shape, data, terms },
+    { iterations, tolerance, algorithm: "cg", normalise: true, weighted: true },
   );
-}
-
-/** This many steps come within a few percent. */
-const NORM_STEPS = 7;
-const norms = new WeakMap<object, number>();
-
-/** The operator's norm, remembered for as long as `owner` lives. */
-export function normOf(owner: object, operator: Pick<Operator, "domain" | "normal">): number {
-  return norms.get(owner) ?? norms.set(owner, estimateNorm(operator, NORM_STEPS)).get(owner)!;
 }

@@ -2,17 +2,18 @@ import { afterEach, describe, expect, test } from "vitest";
 import { hasPython, python } from "../../testing/files.js";
 import { applied, asComplex, relativeError } from "../../testing/numerics.js";
 import { Arena } from "../kernels/arena.ts";
-import { fourier } from "../operators/fourier.ts";
-import { randomValues } from "../random.ts";
+import { fourier } from "../operators/encoding/fourier.ts";
+import { randomValues } from "../data/random.ts";
 import { pipeMenonWeights, rampWeights } from "../sampling/density.ts";
 import { radial } from "../sampling/patterns.ts";
 import { birdcage } from "../simulation/birdcage.ts";
 import { addNoise } from "../simulation/noise.ts";
 import { phantom } from "../simulation/phantom.ts";
-import { leastSquares } from "./cg.ts";
-import { solve } from "./solver.ts";
-import { TgvDenoiser } from "./tgv-denoiser.ts";
-import { tgv } from "./tgv.ts";
+import { proximal, sizesOfMatrix } from "../../testing/penalties.js";
+import { solve, startSolver } from "../first-release.ts";
+import { tgv as tgvPenalty } from "../penalties/tgv.ts";
+import { tv } from "../penalties/tv.ts";
+import { leastSquares } from "./solver.ts";
 
 const arena = new Arena();
 afterEach(() => arena.free());
@@ -30,20 +31,23 @@ function simulate(matrix, spokes, noise) {
   };
 }
 
-const TGV = { lambda: 0.01, order: 2, ratio: 2, iterations: 100, tolerance: 3e-4 };
+const TGV = { solver: "tgv", lambda: 0.01, order: 2, ratio: 2, iterations: 100, tolerance: 3e-4 };
 
-function denoise(image, matrix, order, strength, steps) {
-  const out = arena.vector(image.length / 2);
-  new TgvDenoiser(arena, { matrix }, { order, ratio: 2 }).apply(arena.vector(image), out, strength, steps);
-  return out.toArray();
-}
+const denoise = (image, matrix, order, strength, steps) =>
+  proximal(
+    arena,
+    (order === 2 ? tgvPenalty : tv)(strength),
+    { sizes: sizesOfMatrix(matrix) },
+    image,
+    steps / 6,
+  );
 
 describe("CG", () => {
   test("solves the regularised normal equations", () => {
     const { encoding, data } = simulate([24, 24, 1], 12, 0.01);
     const { domain, range, forward, adjoint } = encoding;
     const plain = { ...encoding, weights: undefined, weighted: encoding };
-    const x = solve(leastSquares(arena, plain, data, {}, { lambda: 0.01, iterations: 200, tolerance: 1e-6 }));
+    const x = solve(leastSquares(arena, plain, data, { lambda: 0.01, iterations: 200, tolerance: 1e-6 }));
     const residual = applied(arena, forward, x, range).map((value, i) => data[i] - value);
     // At the minimum Aᴴ(y - Ax) is λ g x, with g the gain on Aᴴy.
     const b = applied(arena, adjoint, data, domain);
@@ -61,9 +65,9 @@ describe("CG", () => {
   test("gives zero for zero data", () => {
     const { encoding, data } = simulate([8, 8, 1], 4, 0);
     expect(
-      solve(
-        leastSquares(arena, encoding, data.fill(0), {}, { lambda: 0, iterations: 5, tolerance: 0 }),
-      ).every((value) => value === 0),
+      solve(leastSquares(arena, encoding, data.fill(0), { lambda: 0, iterations: 5, tolerance: 0 })).every(
+        (value) => value === 0,
+      ),
     ).toBe(true);
   });
 });
@@ -109,7 +113,8 @@ zero = sp.csr_matrix((N, N))
 row = lambda blocks: [blocks.get(j, zero) for j in range(d + 1)]
 first = [row({0: difference(a, inner(a), 0), a + 1: -sp.diags(np.isin(np.arange(N), index[inner(a)]) * 1.0)}) for a in range(d)]
 second = [row({a + 1: difference(a, inner(a, start=1), -1)}) for a in range(d)]
-second += [row({a + 1: difference(b, inner(a, b), 0) / 2**0.5, b + 1: difference(a, inner(a, b), 0) / 2**0.5}) for a, b in itertools.combinations(range(d), 2)]
+second += [row({a + 1: difference(b, inner(a, b), 0) / 2**0.5, b + 1: difference(a, inner(a, b), 0) / 2**0.5})
+    for a, b in itertools.combinations(range(d), 2)]
 K = sp.bmat(first + second).tocsr(); KT = K.T.tocsr()
 u = np.zeros(K.shape[1], complex); bar = u.copy(); p = np.zeros(K.shape[0], complex)
 for _ in range(12000):
@@ -130,12 +135,12 @@ describe("TGV", () => {
 
   test("stops by itself, close to where it would end", () => {
     const { encoding, data } = simulate(matrix, 14, 0.02);
-    const solver = tgv(arena, encoding, data, { matrix }, { ...TGV });
+    const solver = startSolver(arena, encoding, data, { matrix }, { ...TGV });
     expect([...solver.steps].length).toBeLessThan(60);
     expect(
       relativeError(
         solver.image(),
-        solve(tgv(arena, encoding, data, { matrix }, { ...TGV, iterations: 500, tolerance: 0 })),
+        solve(startSolver(arena, encoding, data, { matrix }, { ...TGV, iterations: 500, tolerance: 0 })),
       ),
     ).toBeLessThan(5e-3);
   });
@@ -143,7 +148,7 @@ describe("TGV", () => {
   test("gives the same image whatever the scale of the maps, and other weights matter less than a fifth of λ", () => {
     const { sampling, maps, encoding, data } = simulate(matrix, 14, 0.02);
     const run = (other, lambda = 0.01) =>
-      solve(tgv(arena, other, data, { matrix }, { ...TGV, lambda, iterations: 300, tolerance: 0 }));
+      solve(startSolver(arena, other, data, { matrix }, { ...TGV, lambda, iterations: 300, tolerance: 0 }));
     const louder = fourier(arena, sampling, {
       coils: maps.map((value) => 300 * value),
       weights: encoding.weights,
@@ -169,9 +174,12 @@ describe("TGV", () => {
   test("reconstructs a volume better than CG", () => {
     const volume = [20, 18, 16];
     const { encoding, data, truth } = simulate(volume, 70, 0.02);
-    const cg = solve(leastSquares(arena, encoding, data, {}, { lambda: 0, iterations: 15, tolerance: 0 }));
+    const cg = solve(leastSquares(arena, encoding, data, { lambda: 0, iterations: 15, tolerance: 0 }));
     expect(
-      relativeError(solve(tgv(arena, encoding, data, { matrix: volume }, { ...TGV, lambda: 0.003 })), truth),
+      relativeError(
+        solve(startSolver(arena, encoding, data, { matrix: volume }, { ...TGV, lambda: 0.003 })),
+        truth,
+      ),
     ).toBeLessThan(0.7 * relativeError(cg, truth));
   });
 });

@@ -2,20 +2,21 @@ import { afterEach, describe, expect, test } from "vitest";
 import { hasPython, python } from "../../testing/files.js";
 import { applied, asComplex, relativeError } from "../../testing/numerics.js";
 import { Arena } from "../kernels/arena.ts";
-import { series } from "../operators/encoding.ts";
-import { fourier } from "../operators/fourier.ts";
-import { gradient } from "../operators/gradient.ts";
-import { withOffResonance } from "../operators/off-resonance.ts";
-import { wavelet } from "../operators/wavelet.ts";
-import { randomValues } from "../random.ts";
+import { series } from "../operators/encoding/encoding-plan.ts";
+import { fourier } from "../operators/encoding/fourier.ts";
+import { gradient } from "../operators/differences.ts";
+import { withOffResonance } from "../operators/encoding/time-segments.ts";
+import { randomValues } from "../data/random.ts";
 import { pipeMenonWeights } from "../sampling/density.ts";
-import { radial } from "../sampling/patterns.ts";
+import { cartesian, radial } from "../sampling/patterns.ts";
 import { birdcage } from "../simulation/birdcage.ts";
 import { addNoise } from "../simulation/noise.ts";
 import { phantom } from "../simulation/phantom.ts";
-import { startSolver } from "./methods.ts";
-import { lowRankPenalty, variationPenalty, waveletPenalty } from "./penalties.ts";
-import { solve } from "./solver.ts";
+import { proximal, sizesOfMatrix } from "../../testing/penalties.js";
+import { solve, startSolver, wavelet } from "../first-release.ts";
+import { lowRank } from "../penalties/low-rank.ts";
+import { tv } from "../penalties/tv.ts";
+import { l1Wavelet } from "../penalties/wavelet.ts";
 
 const arena = new Arena();
 afterEach(() => arena.free());
@@ -52,12 +53,6 @@ function solverFor(encoding, image, noise, stack) {
   return (method) => solve(startSolver(arena, encoding, data, { matrix, stack }, method));
 }
 
-function proximal(penalty, image, strength, calls = 1) {
-  const x = arena.vector(image.length / 2);
-  for (let call = 0; call < calls; call++) penalty(x.assign(1, arena.vector(image)), strength);
-  return x.toArray();
-}
-
 describe("the proximal map", () => {
   test("of the wavelet penalty shrinks each detail by the threshold, and no average", () => {
     const [volume, image] = [[17, 16, 3], randomValues(2 * 17 * 16 * 3, 1)];
@@ -71,7 +66,7 @@ describe("the proximal map", () => {
         applied(
           arena,
           forward,
-          proximal(waveletPenalty(arena, { matrix: volume }, "db2", false), image, 0.3),
+          proximal(arena, l1Wavelet(0.3), { sizes: sizesOfMatrix(volume) }, image),
           domain,
         ),
         expected,
@@ -93,7 +88,7 @@ print(json.dumps(x.ravel().view(float).tolist()))`,
     );
     expect(
       relativeError(
-        proximal(lowRankPenalty({ matrix: [7, 6, 5], stack: { shape: [6] } }, 4, false), images, 0.3),
+        proximal(arena, lowRank(0.3, { block: 4 }), { sizes: { frame: 6, z: 5, y: 6, x: 7 } }, images),
         expected,
       ),
     ).toBeLessThan(2e-3);
@@ -106,12 +101,7 @@ print(json.dumps(x.ravel().view(float).tolist()))`,
       const step = asComplex(
         Float32Array.from({ length: 144 }, (_, i) => Number(Math.floor(i / (axis === 1 ? 3 : 12)) % 12 >= 4)),
       );
-      const shrunk = proximal(
-        variationPenalty(arena, { matrix: volume, spacing }, { order: 1, ratio: 1 }),
-        step,
-        0.8,
-        1500,
-      );
+      const shrunk = proximal(arena, tv(0.8), { sizes: sizesOfMatrix(volume), spacing }, step, 1500);
       expect(
         relativeError(
           shrunk,
@@ -132,6 +122,24 @@ test.each([{}, { wavelet: 0, tv: 1 }, { tv: 1, constraint: "non-negative" }])(
     expect(relativeError(run({ ...method, lambda: 0.012 }), image)).toBeGreaterThan(4e-3);
   },
 );
+
+test("FISTA settles at the minimum under a strong TV penalty, whose proximal map is inexact", () => {
+  const size = [64, 64, 1];
+  const encoding = fourier(
+    arena,
+    { matrix: size, points: cartesian(size, 3, 8) },
+    { coils: birdcage(4, size) },
+  );
+  const data = addNoise(
+    applied(arena, encoding.forward, asComplex(phantom("shepp-logan", size)), encoding.range),
+    0.03,
+    1,
+  );
+  const run = (method) => solve(startSolver(arena, encoding, data, { matrix: size }, method));
+  const method = { ...SPARSE, wavelet: 0, tv: 1, lambda: 0.1, iterations: 200 };
+  const minimum = run({ ...method, algorithm: "admm", rho: 1, iterations: 600 });
+  expect(relativeError(run(method), minimum)).toBeLessThan(1e-3);
+});
 
 test.each(["fista", "admm"])("%s keeps to its constraints, which help", (algorithm) => {
   const run = solverFor(encode(radial(matrix, 10, 80)), truth, 0.03);

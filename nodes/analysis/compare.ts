@@ -9,9 +9,13 @@ export const compare = defineNode({
   version: 1,
   title: "Compare",
   family: "Analysis",
-  summary: "An image against a reference: side by side, wiped, subtracted and scored.",
+  summary: "Compares an image with a reference, and gives their difference and measures of the error.",
   keywords: "error nrmse psnr ssim difference",
-  help: "Complex images count by their magnitudes.\n\n$$\\mathrm{NRMSE} = \\frac{\\|x - x_\\text{ref}\\|}{\\|x_\\text{ref}\\|}$$\n\nPSNR is in dB from the reference's peak. SSIM uses a uniform 7 × 7 window, plane by plane.",
+  help:
+    "Complex images count by their magnitudes.\n\n" +
+    "$$\\mathrm{NRMSE} = \\frac{\\|x - x_\\text{ref}\\|}{\\|x_\\text{ref}\\|}$$\n\n" +
+    "PSNR is in dB from the reference's peak. SSIM uses a uniform 7 × 7 window, plane by plane.",
+  editor: { comparison: true, score: "nrmse" },
   inputs: { image: port.image, reference: manual(port.image) },
   outputs: {
     difference: port.image,

@@ -1,4 +1,5 @@
 import { gFactor as compute } from "../../mri/recon/g-factor.ts";
+import { plainEncoding } from "../../mri/operators/factored.ts";
 import { defineNode } from "../../runtime/node.ts";
 import { choice, integer } from "../../runtime/params.ts";
 import { port } from "../ports.ts";
@@ -10,9 +11,14 @@ export const gFactor = defineNode({
   version: 1,
   title: "g-factor",
   family: "Analysis",
-  summary: "Where unfolding amplifies the noise.",
+  summary: "Computes by how much parallel imaging amplifies the noise in each voxel.",
   keywords: "geometry noise amplification snr replica",
-  help: "$$g_r = \\sqrt{[(A^H A)^{-1}]_{rr}\\,[A^H A]_{rr}}$$\n\nAn $R$ times shorter scan has $g \\sqrt R$ times the noise. For regular Cartesian sampling this is exact. For anything else it is measured, by reconstructing replicas of pure noise with CG. The noise is taken to be white: whiten the scan first.",
+  help:
+    "$$g_r = \\sqrt{[(A^H A)^{-1}]_{rr}\\,[A^H A]_{rr}}$$\n\n" +
+    "An $R$ times shorter scan has $g \\sqrt R$ times the noise. " +
+    "For regular Cartesian sampling this is exact. " +
+    "For anything else it is measured, by reconstructing replicas of pure noise with CG. " +
+    "The noise is taken to be white: whiten the scan first.",
   inputs: { operator: port.operator },
   outputs: { image: port.image, mean: port.number, peak: port.number },
   params: {
@@ -22,7 +28,7 @@ export const gFactor = defineNode({
     seed: { ...seedParam, advanced: true },
   },
   async run({ operator }, params, context) {
-    const image = await context.drive(compute(operator, params, context));
+    const image = await context.drive(compute(plainEncoding(operator, "The g-factor"), params, context));
     const seen = image.data.filter((g) => g > 0);
     return {
       image,

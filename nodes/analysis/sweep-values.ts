@@ -5,7 +5,8 @@ import { parseList, parseNumber } from "../../runtime/numbers.ts";
 export function sweepValues(typed: string): number[] {
   const range = /^\s*(\S+)\s+to\s+(\S+)(?:\s+in\s+(\d+))?(\s+log)?\s*$/i.exec(typed);
   if (!range) return parseList(typed);
-  const [from, to] = [parseNumber(range[1]), parseNumber(range[2])];
+  const from = parseNumber(range[1]);
+  const to = parseNumber(range[2]);
   const count = range[3] ? Number(range[3]) : Math.abs(to - from) + 1;
   if (!range[3] && (range[4] || !Number.isInteger(from) || !Number.isInteger(to)))
     throw new Error(`Say how many values "${typed}" should have, as in "${range[1]} to ${range[2]} in 5".`);

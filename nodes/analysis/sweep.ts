@@ -1,4 +1,4 @@
-import { onlyValue, reduce } from "../../mri/arrays/axes.ts";
+import { onlyValue, reduce } from "../../mri/analysis/axes.ts";
 import { describeShape } from "../../mri/data/array.ts";
 import type { Image } from "../../mri/data/image.ts";
 import { concatenate } from "../../mri/data/pick.ts";
@@ -32,7 +32,8 @@ function stack(images: Image[], plan: Plan): Image {
   );
   if (odd)
     throw new Error(
-      `The images differ in shape (${describeShape(first)} and ${describeShape(odd)}), so they cannot be stacked. Crop or pad them to one size.`,
+      `The images differ in shape (${describeShape(first)} and ${describeShape(odd)}), ` +
+        "so they cannot be stacked. Crop or pad them to one size.",
     );
   const added = points(plan)
     .slice(0, plan.repeat ? 2 : 1)
@@ -65,9 +66,14 @@ export const sweep = defineNode({
   version: 1,
   title: "Sweep",
   family: "Analysis",
-  summary: "Runs the nodes upstream over a list or range of values.",
+  summary: "Runs the nodes before it once for each of several values of a parameter.",
   keywords: "loop parameter study batch monte carlo",
-  help: "Gives a stack of the wired image, and a table of the wired score (or else of the image's mean intensity). Repeating over a second parameter, such as a noise seed, gives each row a mean and a standard deviation. Every point is cached by itself, so adding a value computes only that one.\n\nValues are a list (`8, 16, 32`) or a range: `1 to 5`, `0 to 1 in 5`, `1e-4 to 1 in 5 log`.",
+  help:
+    "Gives a stack of the wired image, and a table of the wired score (or else of the image's mean " +
+    "intensity). Repeating over a second parameter, such as a noise seed, " +
+    "gives each row a mean and a standard deviation. " +
+    "Every point is cached by itself, so adding a value computes only that one.\n\n" +
+    "Values are a list (`8, 16, 32`) or a range: `1 to 5`, `0 to 1 in 5`, `1e-4 to 1 in 5 log`.",
   inputs: { image: optional(port.image), score: manual(optional(port.number)) },
   outputs: { images: output(port.image, { needs: ["image"] }), table: port.table },
   params: {

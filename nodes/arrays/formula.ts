@@ -1,6 +1,6 @@
-import { onlyValue } from "../../mri/arrays/axes.ts";
-import { parseExpression } from "../../mri/arrays/expression.ts";
-import { evaluate, FUNCTION_NAMES } from "../../mri/arrays/formula.ts";
+import { onlyValue } from "../../mri/analysis/axes.ts";
+import { parseExpression } from "../../mri/analysis/formula-syntax.ts";
+import { evaluate, FUNCTION_NAMES } from "../../mri/analysis/formula.ts";
 import { imageFrom } from "../../mri/data/image.ts";
 import { plural } from "../../mri/data/report.ts";
 import { defineNode, manual, optional, output } from "../../runtime/node.ts";
@@ -14,9 +14,13 @@ export const formula = defineNode({
   version: 1,
   title: "Formula",
   family: "Arrays",
-  summary: "Arithmetic on images and numbers, voxel by voxel.",
+  summary: "Evaluates a formula of images and numbers, voxel by voxel.",
   keywords: "math expression difference mask",
-  help: `Write it with \`a\`, \`b\`, \`c\`, \`pi\` and \`i\`, the operators \`+ - * / ^ < > <= >=\`, and ${FUNCTION_NAMES.map((name) => `\`${name}\``).join(", ")}. Axes match by name, and one that an input lacks is repeated. The \`number\` output is for a result of one value.`,
+  help:
+    `Write it with \`a\`, \`b\`, \`c\`, \`pi\` and \`i\`, the operators \`+ - * / ^ < > <= >=\`, ` +
+    `and ${FUNCTION_NAMES.map((name) => `\`${name}\``).join(", ")}. ` +
+    "Axes match by name, and one that an input lacks is repeated. " +
+    `The \`number\` output is for a result of one value.`,
   inputs: { a: operand, b: operand, c: operand },
   outputs: { image: port.image, number: output(port.number, { light: true }) },
   params: { formula: text({ default: "abs(a - b)" }) },

@@ -1,4 +1,4 @@
-import { axesNamed, windowImage } from "../../mri/arrays/axes.ts";
+import { axesNamed, windowImage } from "../../mri/analysis/axes.ts";
 import { sizeOf } from "../../mri/data/array.ts";
 import { defineNode, output } from "../../runtime/node.ts";
 import { list, text } from "../../runtime/params.ts";
@@ -20,13 +20,13 @@ export const resize = defineNode({
       min: 1,
       maxLength: 8,
       placeholder: "unchanged",
-      help: "One for each axis, or one for all.",
+      help: "The new size of each axis, or one size for all of them.",
     }),
     start: list({
       integer: true,
       maxLength: 8,
       placeholder: "centred",
-      help: "The index at which the result begins; negative pads in front.",
+      help: "The index at which the result begins. A negative one adds zeros in front.",
     }),
   },
   run({ image }, params) {

@@ -9,14 +9,18 @@ export const transform = defineNode({
   version: 1,
   title: "Transform",
   family: "Arrays",
-  summary: "An image's wavelet, Fourier, cosine or sine coefficients, or its gradient.",
+  summary: "Computes an image's wavelet, Fourier, cosine or sine coefficients, or its gradient.",
   keywords: "dct dst fft sparsity differences inverse",
-  help: "Works along x, y and z, at any size. All but the gradient are orthonormal, so their adjoint is their inverse. `dct` and `dst` are of type II, and wavelets are periodic. The gradient takes forward differences, in units of the finest voxel spacing, and adds an axis `direction`.",
+  help:
+    "Works along x, y and z, at any size. All but the gradient are orthonormal, " +
+    "so their adjoint is their inverse. `dct` and `dst` are of type II, and wavelets are periodic. " +
+    "The gradient takes forward differences, in units of the finest voxel spacing, " +
+    "and adds an axis `direction`.",
   inputs: { image: port.image },
   outputs: { image: port.image },
   params: {
     method: choice(TRANSFORMS),
-    adjoint: flag({ help: "Transforms back." }),
+    adjoint: flag({ help: "Applies the adjoint, which goes from the coefficients back to an image." }),
     family: choice(WAVELET_NAMES, { when: { method: ["wavelet"] } }),
     levels: integer({
       default: 0,
@@ -24,7 +28,7 @@ export const transform = defineNode({
       max: 16,
       slider: [0, 8],
       when: { method: ["wavelet"] },
-      help: "0 halves each axis until it is shorter than 16.",
+      help: "The number of wavelet levels. With 0, each axis is halved until it is shorter than 16.",
     }),
   },
   run: ({ image }, params) => ({ image: transformImage(image, params) }),

@@ -2,6 +2,7 @@ import { DEFAULT_MAPS, MAP_METHODS } from "../../mri/coils/estimate.ts";
 import { estimateMaps } from "../../mri/recon/coil-maps.ts";
 import { defineNode, manual, optional } from "../../runtime/node.ts";
 import { choice, integer, number } from "../../runtime/params.ts";
+import { sliceBySlice } from "../part-rules.ts";
 import { port } from "../ports.ts";
 
 export const calibrationParam = integer({
@@ -10,7 +11,7 @@ export const calibrationParam = integer({
   max: 512,
   slider: [8, 64],
   unit: "cells",
-  help: "Width of the centre of k-space that the maps are estimated from.",
+  help: "The width of the region at the centre of k-space that the maps are estimated from.",
 });
 
 const ESPIRIT = { when: { method: ["espirit"] } };
@@ -22,14 +23,22 @@ export const coilMaps = defineNode({
   family: "Encoding",
   summary: "Estimates the coils' sensitivities from the scan itself, or from a prescan.",
   keywords: "calibration sensitivity espirit walsh body coil soft sense",
-  help: "All methods take the centre of k-space, Cartesian or not, from the calibration lines where the scan has them. Each slice gets its own maps.\n\n`espirit` finds the vectors that agree with every small patch of it: their eigenvalue is 1. Two sets also unfold an object that is larger than the field of view.\n\n`low-resolution` grids it to a blurred image $u_c$ for each coil, and `prescan` divides by the body coil's:\n\n$$S_c = \\frac{u_c}{\\sqrt{\\sum_j |u_j|^2}} \\qquad S_c = \\frac{u_c}{|u_\\text{body}|}$$\n\n`walsh` takes the leading eigenvector of $u u^H$, averaged over a patch.",
+  help:
+    "All methods take the centre of k-space, Cartesian or not, from the calibration lines where the scan " +
+    "has them. Each slice gets its own maps.\n\n" +
+    "`espirit` finds the vectors that agree with every small patch of it: their eigenvalue is 1. " +
+    "Two sets also unfold an object that is larger than the field of view.\n\n" +
+    "`low-resolution` grids it to a blurred image $u_c$ for each coil, " +
+    "and `prescan` divides by the body coil's:\n\n" +
+    "$$S_c = \\frac{u_c}{\\sqrt{\\sum_j |u_j|^2}} \\qquad S_c = \\frac{u_c}{|u_\\text{body}|}$$\n\n" +
+    "`walsh` takes the leading eigenvector of $u u^H$, averaged over a patch.",
   inputs: {
     data: port.kspace,
     trajectory: port.trajectory,
     prescan: manual(
       optional(port.kspace, "A scan of its own to estimate from, with the same coils and orientation."),
     ),
-    body: manual(optional(port.kspace, "The prescan again, with the body coil.")),
+    body: manual(optional(port.kspace, "The same prescan, recorded with the body coil.")),
   },
   outputs: { maps: port.maps, eigenvalues: port.image },
   params: {
@@ -40,7 +49,7 @@ export const coilMaps = defineNode({
       min: 1,
       max: 4,
       ...ESPIRIT,
-      help: "With more than one, solvers give an image for each (soft SENSE).",
+      help: "The number of sets of maps. With more than one, solvers give an image for each set (soft SENSE).",
     }),
     crop: number({
       default: DEFAULT_MAPS.crop,
@@ -56,7 +65,9 @@ export const coilMaps = defineNode({
       unit: "cells",
       advanced: true,
       ...ESPIRIT,
-      help: "Narrowed where the centre is small or the coils are many.",
+      help:
+        "The width of the k-space patches that ESPIRiT compares. " +
+        "It is reduced if the calibration region is small or there are many coils.",
     }),
     floor: number({
       default: DEFAULT_MAPS.floor,
@@ -66,7 +77,9 @@ export const coilMaps = defineNode({
       log: true,
       advanced: true,
       ...ESPIRIT,
-      help: "The least squared singular value that counts as signal, relative to the largest.",
+      help:
+        "Singular vectors of the calibration data count as signal if their squared singular " +
+        "value is above this fraction of the largest.",
     }),
     patch: integer({
       default: DEFAULT_MAPS.patch,
@@ -87,6 +100,7 @@ export const coilMaps = defineNode({
   },
   missing: ({ method }, wired) =>
     method === "prescan" && !wired("body") ? "Wire the body coil's scan to its body input." : undefined,
+  inParts: sliceBySlice,
   run: ({ data, trajectory, ...references }, params, context) =>
     context.drive(estimateMaps(data, trajectory, params, context, references)),
 });

@@ -8,9 +8,12 @@ export const fieldMap = defineNode({
   version: 1,
   title: "Field map",
   family: "Encoding",
-  summary: "Each voxel's frequency, from the phase between echoes.",
+  summary: "Estimates each voxel's off-resonance frequency from the phase difference between echoes.",
   keywords: "b0 off-resonance shim",
-  help: "$$f = \\frac{\\arg \\sum_c x_{c,1}\\, \\bar x_{c,2}}{2\\pi\\, (t_2 - t_1)}$$\n\nThe first two echoes set the range, $|f| < 1 / (2 (t_2 - t_1))$, and later ones refine the value. Voxels without signal take the frequency of their surroundings.",
+  help:
+    "$$f = \\frac{\\arg \\sum_c x_{c,1}\\, \\bar x_{c,2}}{2\\pi\\, (t_2 - t_1)}$$\n\n" +
+    "The first two echoes set the range, $|f| < 1 / (2 (t_2 - t_1))$, and later ones refine the value. " +
+    "Voxels without signal take the frequency of their surroundings.",
   inputs: { image: port.image },
   outputs: { field: port.image },
   params: {

@@ -1,8 +1,10 @@
-import { sampleCount } from "../../mri/data/kspace.ts";
 import { DEFAULT_GRIDDING } from "../../mri/fourier/grid-plan.ts";
-import { backProject, project } from "../../mri/recon/transform.ts";
+import { nufft as fourierEncoding } from "../../mri/operators/encoding/encoding.ts";
+import { plainEncoding } from "../../mri/operators/factored.ts";
+import { backProject, project } from "../../mri/operators/encoding/transform.ts";
 import { defineNode, manual, optional, output } from "../../runtime/node.ts";
 import { choice, integer, number } from "../../runtime/params.ts";
+import { mayBeBlack, sliceBySlice } from "../part-rules.ts";
 import { port } from "../ports.ts";
 
 export const nufft = defineNode({
@@ -10,9 +12,14 @@ export const nufft = defineNode({
   version: 1,
   title: "NUFFT",
   family: "Encoding",
-  summary: "The Fourier transform between an image and samples anywhere in k-space.",
+  summary: "Takes the Fourier transform between an image and samples anywhere in k-space.",
   keywords: "gridding fft fourier adjoint",
-  help: "$$y(k) = \\frac{1}{\\sqrt N} \\sum_r x(r)\\, e^{-2\\pi i\\, k \\cdot r / n}$$\n\nwith $r$ counted from voxel $\\lfloor n/2 \\rfloor$. Given data it puts out the adjoint, weighted if there are weights: an image for each coil. Given an image it puts out its samples. Its operator goes on to SENSE and the solvers. Samples on the grid take a plain FFT.",
+  help:
+    "$$y(k) = \\frac{1}{\\sqrt N} \\sum_r x(r)\\, e^{-2\\pi i\\, k \\cdot r / n}$$\n\n" +
+    "with $r$ counted from voxel $\\lfloor n/2 \\rfloor$. " +
+    "Given data it puts out the adjoint, weighted if there are weights: an image for each coil. " +
+    "Given an image it puts out its samples. Its operator goes on to SENSE and the solvers. " +
+    "Samples on the grid take a plain FFT.",
   inputs: {
     trajectory: port.trajectory,
     weights: optional(port.weights),
@@ -30,7 +37,7 @@ export const nufft = defineNode({
   params: {
     method: choice(["gridding", "exact"], {
       advanced: true,
-      help: "exact takes the sum term by term, which is slow.",
+      help: "Gridding is fast and nearly exact. The exact method adds up the Fourier sum term by term, which is slow.",
     }),
     oversampling: number({
       default: DEFAULT_GRIDDING.oversampling,
@@ -38,7 +45,7 @@ export const nufft = defineNode({
       max: 3,
       when: { method: ["gridding"] },
       advanced: true,
-      help: "How much finer than the image's the grid is.",
+      help: "How many times more points the gridding grid has than the image, along each axis.",
     }),
     width: integer({
       default: DEFAULT_GRIDDING.width,
@@ -48,24 +55,19 @@ export const nufft = defineNode({
       unit: "cells",
       label: "Kernel width",
       advanced: true,
-      help: "Of the Kaiser-Bessel kernel.",
+      help: "The width of the Kaiser-Bessel kernel that spreads each sample onto the grid. A wider one is slower and more accurate.",
     }),
   },
-  run: ({ trajectory, weights, data, image }, { method, ...gridding }, { drive, own }) => ({
-    operator() {
-      if (weights && weights.values.length !== sampleCount(trajectory)) {
-        throw new Error(
-          `The weights are for ${weights.values.length} samples, and the trajectory has ${sampleCount(trajectory)}. Compute them from this trajectory.`,
-        );
-      }
-      return {
-        kind: "operator" as const,
-        trajectory,
-        gridding: method === "exact" ? method : gridding,
-        weights: weights?.values,
-      };
-    },
-    image: async () => drive(backProject(await own("operator"), data!)),
-    kspace: async () => drive(project(await own("operator"), image!)),
+  inParts: sliceBySlice,
+  run: ({ trajectory, weights, data, image }, { method, ...gridding }, { drive, own, portion }) => ({
+    operator: () =>
+      fourierEncoding(trajectory, { weights, gridding: method === "exact" ? method : gridding }),
+    image: async () =>
+      drive(
+        backProject(plainEncoding(await own("operator"), "Gridding"), data!, {
+          mayBeBlack: mayBeBlack(portion),
+        }),
+      ),
+    kspace: async () => drive(project(plainEncoding(await own("operator"), "The NUFFT"), image!)),
   }),
 });

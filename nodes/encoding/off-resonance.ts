@@ -1,5 +1,6 @@
-import { withField } from "../../mri/recon/off-resonance.ts";
-import { backProject } from "../../mri/recon/transform.ts";
+import { withField } from "../../mri/operators/encoding/off-resonance.ts";
+import { backProject } from "../../mri/operators/encoding/transform.ts";
+import { changeEncoding, plainEncoding } from "../../mri/operators/factored.ts";
 import { defineNode, manual, optional, output } from "../../runtime/node.ts";
 import { integer, number } from "../../runtime/params.ts";
 import { port } from "../ports.ts";
@@ -11,7 +12,11 @@ export const offResonance = defineNode({
   family: "Encoding",
   summary: "Adds a field map to an operator, which undoes blur and distortion.",
   keywords: "b0 time segmentation conjugate phase deblur",
-  help: "$$y(t) = \\sum_r x(r)\\, e^{-2\\pi i\\, k(t) \\cdot r / n}\\, e^{-2\\pi i f(r) t}$$\n\nThe last factor is interpolated between a few segments of time, and each costs one NUFFT. The operator goes on to any solver. Given data, the node also puts out its adjoint: the conjugate-phase image.",
+  help:
+    "$$y(t) = \\sum_r x(r)\\, e^{-2\\pi i\\, k(t) \\cdot r / n}\\, e^{-2\\pi i f(r) t}$$\n\n" +
+    "The last factor is interpolated between a few segments of time, and each costs one NUFFT. " +
+    "The operator goes on to any solver. Given data, the node also puts out its adjoint: " +
+    "the conjugate-phase image.",
   inputs: { operator: port.operator, field: manual(port.image), data: optional(port.kspace) },
   outputs: {
     operator: output(port.operator, { light: true }),
@@ -23,7 +28,7 @@ export const offResonance = defineNode({
       min: 0,
       max: 64,
       slider: [0, 24],
-      help: "0 takes enough for an error of about 0.1%.",
+      help: "The number of time segments that approximate the off-resonance phase. With 0, it takes enough for an error of about 0.1%.",
     }),
     dwellTime: number({
       default: 0,
@@ -31,11 +36,16 @@ export const offResonance = defineNode({
       slider: [0, 50],
       unit: "µs",
       advanced: true,
-      help: "Between samples. 0 takes the trajectory's times, or the scan's.",
+      help: "The time from one sample to the next. With 0, it comes from the trajectory or the scan.",
     }),
   },
   run({ operator, field, data }, params, { drive }) {
-    const corrected = withField(operator, field, params, data?.readouts);
-    return { operator: corrected, image: () => drive(backProject(corrected, data!)) };
+    const corrected = changeEncoding(operator, "Off-resonance", (encoding) =>
+      withField(encoding, field, params, data?.readouts),
+    );
+    return {
+      operator: corrected,
+      image: () => drive(backProject(plainEncoding(corrected, "The conjugate-phase image"), data!)),
+    };
   },
 });

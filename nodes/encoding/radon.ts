@@ -12,13 +12,19 @@ export const radon = defineNode({
   family: "Encoding",
   summary: "Projects an image at many angles, and turns projections into spokes.",
   keywords: "sinogram projection ct tomography fourier slice",
-  help: "$$p(\\theta, s) = \\int x(s \\cos\\theta - t \\sin\\theta,\\; s \\sin\\theta + t \\cos\\theta)\\, dt$$\n\nfor angles over half a turn, in voxels, plane by plane. The transform of a projection is a spoke of k-space, so `kspace` is a radial scan that every solver can reconstruct. It is made from the wired sinogram, or else from the image's.",
+  help:
+    "$$p(\\theta, s) = \\int x(s \\cos\\theta - t \\sin\\theta,\\; s \\sin\\theta + t \\cos\\theta)\\, dt$$\n\n" +
+    "for angles over half a turn, in voxels, plane by plane. " +
+    "The transform of a projection is a spoke of k-space, so `kspace` is a radial scan that every solver " +
+    "can reconstruct. It is made from the wired sinogram, or else from the image's.",
   inputs: { image: optional(port.image), sinogram: manual(optional(port.image)) },
   outputs: { sinogram: output(port.image, { needs: ["image"] }), kspace: port.kspace },
   params: {
     angles: integer({ default: 180, min: 1, max: 10_000, slider: [4, 400] }),
     matrix: {
-      ...matrixParam("Of the image behind a wired sinogram. By default it is as wide as the projections."),
+      ...matrixParam(
+        "The size of the image that a wired sinogram was projected from. By default it is as wide as the projections.",
+      ),
       advanced: true,
     },
   },

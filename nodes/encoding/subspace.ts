@@ -1,5 +1,6 @@
 import { tableOf } from "../../mri/data/table.ts";
-import { basisOf, withBasis } from "../../mri/recon/subspace.ts";
+import { basisOf, withBasis } from "../../mri/operators/encoding/subspace.ts";
+import { changeEncoding } from "../../mri/operators/factored.ts";
 import { defineNode, manual, output } from "../../runtime/node.ts";
 import { choice, integer } from "../../runtime/params.ts";
 import { port } from "../ports.ts";
@@ -11,9 +12,14 @@ export const subspace = defineNode({
   version: 1,
   title: "Subspace",
   family: "Encoding",
-  summary: "Makes a series the sum of a few time courses, learnt from simulated signals.",
+  summary: "Models a series as a sum of a few time courses, which it learns from simulated signals.",
   keywords: "temporal basis dictionary low rank t2 shuffling fingerprinting",
-  help: "$$x_t = \\sum_k \\Phi_{tk}\\, a_k$$\n\n$\\Phi$ holds the leading singular vectors of the signals: any image with an axis `echo` or `frame` as long as the scan's. Solvers then find the few images $a_k$ from all readouts together, and their penalties act on those. `missed` is the share of the signals' norm that the basis cannot express.",
+  help:
+    "$$x_t = \\sum_k \\Phi_{tk}\\, a_k$$\n\n" +
+    "$\\Phi$ holds the leading singular vectors of the signals: any image with an axis `echo` or `frame` " +
+    "as long as the scan's. Solvers then find the few images $a_k$ from all readouts together, " +
+    "and their penalties act on those. `missed` is the share of the signals' norm that the basis cannot " +
+    "express.",
   inputs: { operator: port.operator, signals: manual(port.image) },
   outputs: {
     operator: output(port.operator, { light: true }),
@@ -22,7 +28,9 @@ export const subspace = defineNode({
   },
   params: {
     rank: integer({ default: 4, min: 1, max: 64, slider: [1, 12], help: "The number of time courses." }),
-    result: choice(["series", "coefficients"], { help: "What solvers put out." }),
+    result: choice(["series", "coefficients"], {
+      help: "Whether solvers give the whole series, or one image of coefficients for each time course.",
+    }),
   },
   run({ operator, signals }, { rank, result }) {
     const found = basisOf(signals, rank);
@@ -32,6 +40,11 @@ export const subspace = defineNode({
       value: vectors[2 * i],
       curve: String(Math.floor(i / length)),
     }));
-    return { operator: () => withBasis(operator, found, result === "series"), basis: tableOf(rows), missed };
+    return {
+      operator: () =>
+        changeEncoding(operator, "Subspace", (encoding) => withBasis(encoding, found, result === "series")),
+      basis: tableOf(rows),
+      missed,
+    };
   },
 });

@@ -11,7 +11,10 @@ export const loadImage = defineNode({
   family: "Input",
   summary: "Reads an image to simulate from or to compare with.",
   keywords: "open file reference nifti dicom",
-  help: "Reads NIfTI, DICOM, PNG, JPEG, TIFF, ISMRMRD images, Bruker's `2dseq` with its `visu_pars`, and arrays. Three axes without names are taken for a volume.",
+  help:
+    "Reads NIfTI, DICOM, PNG, JPEG, TIFF, ISMRMRD images, Bruker's `2dseq` with its `visu_pars`, " +
+    "and arrays. Three axes without names are taken for a volume.",
+  editor: { control: "file", reads: "image" },
   inputs: {},
   outputs: { image: port.image },
   params: { file: files(), variable: variableParam, axes: axesParam, invalid: invalidParam },

@@ -12,6 +12,7 @@ export const loadMaps = defineNode({
   summary: "Reads coil sensitivities that were made elsewhere.",
   keywords: "open file",
   help: "Reads NumPy and HDF5 arrays as (coil, y, x) or (coil, z, y, x), and those of BART and MATLAB as (x, y, z, coil).",
+  editor: { control: "file", reads: "maps" },
   inputs: {},
   outputs: { maps: port.maps },
   params: { file: files(), variable: variableParam, axes: axesParam, invalid: invalidParam },

@@ -7,8 +7,9 @@ export const numberNode = defineNode({
   version: 1,
   title: "Number",
   family: "Input",
-  summary: "A slider for any numeric parameters that it is wired to.",
+  summary: "Gives the number on its slider to every parameter that it is wired to.",
   keywords: "slider constant",
+  editor: { control: "value" },
   inputs: {},
   outputs: { number: port.number },
   params: {

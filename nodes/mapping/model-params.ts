@@ -20,7 +20,9 @@ export function modelParams(placeholder: string, quantities: string) {
     formula: text({
       default: "M0 * exp(-t / T2)",
       when: only(),
-      help: "The signal of one contrast. t (or TE, or TI) and TR are its times in ms, alpha its flip angle in radians, and b its b-value; any other name is a quantity.",
+      help:
+        "The signal of one contrast. t (or TE, or TI) and TR are its times in ms, " +
+        "alpha its flip angle in radians, and b its b-value; any other name is a quantity.",
     }),
     flipAngles: list({
       ...setting,
@@ -28,7 +30,7 @@ export function modelParams(placeholder: string, quantities: string) {
       unit: "°",
       label: "Flip angles",
       when: only("variable-flip-angle", "look-locker", "phase-graph"),
-      help: "One, or one for each contrast. For a phase graph they are the refocusing pulses, 180° if not given.",
+      help: "The flip angle, or one for each contrast. For a phase graph they are the refocusing pulses, 180° if not given.",
     }),
     times: list({
       ...setting,
@@ -41,7 +43,7 @@ export function modelParams(placeholder: string, quantities: string) {
       unit: "ms",
       label: "TR",
       when: only("variable-flip-angle", "inversion-recovery", "look-locker"),
-      help: "One, or one for each contrast. Inversion recovery without it is fully relaxed.",
+      help: "The repetition time, or one for each contrast. Without it, inversion recovery is taken to relax fully.",
     }),
     bValues: list({ ...setting, unit: "s/mm²", label: "b-values", when: only("diffusion") }),
     quantities: text({ placeholder: "the model's own", help: quantities }),

@@ -15,16 +15,25 @@ export const signals = defineNode({
   version: 1,
   title: "Simulate signals",
   family: "Parameter maps",
-  summary: "The contrasts that a sequence makes of parameter maps, or a dictionary of its signals.",
+  summary:
+    "Simulates the images that a sequence gives for some parameter maps, or a dictionary of its signals.",
   keywords: "epg extended phase graph cpmg multi-echo spin echo relaxation dictionary subspace basis",
-  help: "With maps it puts out an image for each contrast, along `echo`. Its `trajectory` shares the readouts among them, for Simulate scan, and its `protocol` tells Fit maps how they were measured.\n\nWithout maps it puts out a dictionary, (echo, x): the signals over a grid of the quantities' ranges, listed in `entries`.\n\n`phase-graph` is a multi-echo spin echo by extended phase graphs. Refocusing pulses that miss 180° store magnetisation along $z$ and bring it back in later echoes, so the decay is no exponential.",
+  help:
+    "With maps it puts out an image for each contrast, along `echo`. " +
+    "Its `trajectory` shares the readouts among them, for Simulate scan, " +
+    "and its `protocol` tells Fit maps how they were measured.\n\n" +
+    "Without maps it puts out a dictionary, (echo, x): the signals over a grid of the quantities' " +
+    "ranges, listed in `entries`.\n\n" +
+    "`phase-graph` is a multi-echo spin echo by extended phase graphs. " +
+    "Refocusing pulses that miss 180° store magnetisation along $z$ and bring it back in later echoes, " +
+    "so the decay is no exponential.",
   inputs: {
-    m0: map("Proton density."),
-    t1: map("In ms."),
-    t2: map("T2 or T2*, in ms."),
-    b1: map("The true flip angle over the nominal one."),
+    m0: map("The map of proton density."),
+    t1: map("The map of T1, in ms."),
+    t2: map("The map of T2 or T2*, in ms."),
+    b1: map("A map of the true flip angle divided by the nominal one."),
     a: map('Any other map: write "ADC = a" in quantities.'),
-    c: map("One more."),
+    c: map("A further map, which quantities names as c."),
     trajectory: optional(port.trajectory),
   },
   outputs: {
@@ -36,7 +45,8 @@ export const signals = defineNode({
   params: {
     ...modelParams(
       "usual",
-      'Values for what has no map, or a dictionary\'s ranges, such as "T2 from 20 to 300; T1 from 300 to 3000; B1 = 0.9".',
+      'The values of the quantities that have no map, or the ranges of a dictionary, such as "T2 ' +
+        'from 20 to 300; T1 from 300 to 3000; B1 = 0.9".',
     ),
     echoes: integer({
       default: 16,
@@ -44,11 +54,13 @@ export const signals = defineNode({
       max: 4096,
       slider: [2, 64],
       when: TIMED,
-      help: "The length of a train that is given by its spacing.",
+      help: "The number of echoes, if times holds only their spacing.",
     }),
     sharing: choice(SHARINGS, {
       advanced: true,
-      help: "split gives each contrast a run of the trajectory's readouts, interleave deals them out in turn, and repeat gives it all.",
+      help:
+        "How the contrasts share the readouts. " +
+        "split gives each a consecutive block, interleave gives them out in turn, and repeat gives each all of them.",
     }),
     atoms: integer({
       default: 1000,

@@ -16,12 +16,17 @@ export const bin = defineNode({
   family: "Motion",
   summary: "Sorts readouts by cardiac phase, breathing or time.",
   keywords: "gating retrospective cine binning respiratory amplitude xd-grasp arrhythmia",
-  help: "A readout's cardiac phase is the share of its beat that is over, $(t - t_n) / (t_{n+1} - t_n)$ between two triggers. It becomes the counter `phase`. Breathing, from out to in, or time becomes the counter `frame`.\n\nUse both outputs from here on: Density then weights each bin by itself. `counts` has the readouts in each bin.",
+  help:
+    "A readout's cardiac phase is the share of its beat that is over, " +
+    "$(t - t_n) / (t_{n+1} - t_n)$ between two triggers. It becomes the counter `phase`. " +
+    "Breathing, from out to in, or time becomes the counter `frame`.\n\n" +
+    "Use both outputs from here on: Density then weights each bin by itself. " +
+    "`counts` has the readouts in each bin.",
   inputs: {
     data: port.kspace,
     trajectory: port.trajectory,
-    cardiac: manual(optional(port.signal, "With triggers, from a Rhythm node.")),
-    breathing: manual(optional(port.signal, "Higher when breathed in.")),
+    cardiac: manual(optional(port.signal, "The cardiac signal with its triggers, from a Rhythm node.")),
+    breathing: manual(optional(port.signal, "The breathing signal. It must rise on breathing in.")),
   },
   outputs: { kspace: port.kspace, trajectory: port.trajectory, counts: port.table },
   params: {
@@ -30,14 +35,14 @@ export const bin = defineNode({
     frames: integer({ default: 4, min: 1, max: 4096, slider: [1, 20], when: framed }),
     equal: choice(["counts", "widths"], {
       when: framed,
-      help: "Frames have as many readouts each, or span as much of the signal or of the time.",
+      help: "With counts, all frames have equally many readouts. With widths, they span equal ranges of the signal or of the time.",
     }),
     acceptance: number({
       default: 100,
       min: 1,
       max: 100,
       unit: "%",
-      help: "With a breathing signal: the share of the readouts to keep, from the most breathed out.",
+      help: "With a breathing signal, this share of the readouts is kept. Those nearest to the end of breathing out come first.",
     }),
     arrhythmia: number({
       default: 30,
@@ -50,12 +55,12 @@ export const bin = defineNode({
     phaseEdges: list({
       ...edges,
       when: beating,
-      help: "Unequal phases, as shares of the beat: 0, 10, 20, 40, 100.",
+      help: "The borders of cardiac phases of unequal length, as percentages of the beat, such as 0, 10, 20, 40, 100.",
     }),
     frameEdges: list({
       ...edges,
       when: framed,
-      help: "Unequal frames, as shares of the signal's range or of the time.",
+      help: "The borders of frames of unequal width, as percentages of the signal's range or of the time.",
     }),
     tr: trParam,
   },

@@ -13,7 +13,11 @@ export const movingPhantom = defineNode({
   family: "Motion",
   summary: "Scans a chest that beats and breathes, each readout at its own time.",
   keywords: "simulate heart cardiac cine torso free breathing ecg",
-  help: "The chest is made of ellipsoids, and its k-space is taken in closed form. The scan lasts for the trajectory's readouts times TR, and comes with an ECG and a breathing belt. True cine gives the images to score against.\n\nNavigators add readouts: go on with this node's `trajectory` output.",
+  help:
+    "The chest is made of ellipsoids, and its k-space is taken in closed form. " +
+    "The scan lasts for the trajectory's readouts times TR, and comes with an ECG and a breathing belt. " +
+    "True cine gives the images to score against.\n\n" +
+    "Navigators add readouts: go on with this node's `trajectory` output.",
   inputs: { trajectory: port.trajectory },
   outputs: {
     kspace: port.kspace,
@@ -37,7 +41,7 @@ export const movingPhantom = defineNode({
       min: 0,
       max: 30,
       unit: "%",
-      help: "Standard deviation of the lengths of beats and breaths.",
+      help: "The standard deviation of the lengths of beats and breaths.",
     }),
     coils: integer({ default: 8, min: 1, max: 128, slider: [1, 32] }),
     noise: number({
@@ -45,7 +49,7 @@ export const movingPhantom = defineNode({
       min: 0,
       slider: [1e-4, 1],
       log: true,
-      help: "Standard deviation. Blood has an intensity of 1.",
+      help: "The standard deviation of the noise. Blood has an intensity of 1.",
     }),
     navigatorEvery: integer({
       default: 0,
@@ -53,7 +57,7 @@ export const movingPhantom = defineNode({
       slider: [0, 50],
       unit: "readouts",
       advanced: true,
-      help: "Puts a head-to-foot readout before every so many. 0 means none.",
+      help: "The number of readouts from one head-to-foot navigator to the next. With 0 there are no navigators.",
     }),
     settling: number({
       default: 0,
@@ -71,7 +75,7 @@ export const movingPhantom = defineNode({
       unit: "samples",
       label: "Gradient delay",
       advanced: true,
-      help: "Makes the centre of k-space wobble with the spoke's angle.",
+      help: "A gradient delay, which makes the central sample vary with the spoke's angle.",
     }),
     seed: { ...seedParam, advanced: true, help: "The same seed gives the same rhythm and noise." },
   },
@@ -81,7 +85,8 @@ export const movingPhantom = defineNode({
       kspace: scan,
       trajectory: () => withNavigators(trajectory, params.navigatorEvery),
       maps() {
-        const [{ matrix }, { coils }] = [trajectory, params];
+        const { matrix } = trajectory;
+        const { coils } = params;
         return stackImage(seriesMaps(coils, matrix), {
           matrix,
           coils,

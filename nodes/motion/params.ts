@@ -7,5 +7,5 @@ export const trParam = number({
   unit: "ms",
   label: "TR",
   advanced: true,
-  help: "From one readout to the next. Needed only if the scan has no time stamps.",
+  help: "The time from one readout to the next. It is needed only if the scan has no time stamps.",
 });

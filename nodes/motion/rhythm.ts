@@ -10,7 +10,7 @@ const edge = (label: string, side: number) =>
     slider: [0, 5],
     unit: "Hz",
     label,
-    help: `0 takes the method's own: ${Object.entries(BANDS)
+    help: `This end of the band of frequencies that the filter passes. With 0, it is ${Object.entries(BANDS)
       .map(([name, band]) => `${band[side]} for ${name}`)
       .join(", ")}.`,
   });
@@ -22,7 +22,12 @@ export const rhythm = defineNode({
   family: "Motion",
   summary: "Filters a signal to the heartbeat or the breathing, and finds its triggers and its rate.",
   keywords: "gating trigger detection band-pass r wave heart rate peaks",
-  help: "Filters each channel without delay and mixes them into one curve. Display its `signal` to check the triggers.\n\n`cardiac` is for self-gating and pulse signals, and triggers on the rising edge. `ecg` triggers on the R wave. `respiratory` points up when breathing in, and triggers on the peaks.\n\n`rate` is per minute, and `variation` is the standard deviation of the cycles' lengths in per cent.",
+  help:
+    "Filters each channel without delay and mixes them into one curve. " +
+    "Display its `signal` to check the triggers.\n\n" +
+    "`cardiac` is for self-gating and pulse signals, and triggers on the rising edge. " +
+    "`ecg` triggers on the R wave. `respiratory` points up when breathing in, and triggers on the peaks.\n\n" +
+    "`rate` is per minute, and `variation` is the standard deviation of the cycles' lengths in per cent.",
   inputs: { signal: port.signal },
   outputs: { signal: port.signal, rate: port.number, variation: port.number },
   params: {

@@ -7,20 +7,27 @@ import { port } from "../ports.ts";
 import { needsFile } from "../shared-params.ts";
 import { trParam } from "./params.ts";
 
-const [fromData, fromFile] = [{ method: ["centre", "projections"] }, { method: ["file"] }];
+const fromData = { method: ["centre", "projections"] };
+const fromFile = { method: ["file"] };
 
 export const signal = defineNode({
   type: "signal",
   version: 1,
   title: "Motion signal",
   family: "Motion",
-  summary: "Follows heartbeat and breathing: in the data, in the scan's waveforms, or in a CSV file.",
+  summary: "Extracts a signal of heartbeat and breathing from the data, the scan's waveforms or a CSV file.",
   keywords: "self-gating navigator physiological ecg pulse belt respiratory superior inferior csv",
-  help: "`centre` takes each coil's sample at the centre of k-space, less whatever depends on the readout's direction. `projections` takes the navigators, or the centres of a stack of stars. Both give principal components, plotted one below the other.\n\n`waveform` takes a recording that came with the scan, and `file` one from a CSV file, whose times count from the first readout of the wired scan.\n\nA Rhythm node then makes one curve of the channels.",
+  help:
+    "`centre` takes each coil's sample at the centre of k-space, less whatever depends on the readout's " +
+    "direction. `projections` takes the navigators, or the centres of a stack of stars. " +
+    "Both give principal components, plotted one below the other.\n\n" +
+    "`waveform` takes a recording that came with the scan, and `file` one from a CSV file, " +
+    "whose times count from the first readout of the wired scan.\n\n" +
+    "A Rhythm node then makes one curve of the channels.",
   inputs: {
     data: optional(port.kspace),
     trajectory: optional(port.trajectory),
-    waveforms: optional(port.signal, "Those of the data when not wired."),
+    waveforms: optional(port.signal, "Without a wire here, it takes the waveforms that came with the data."),
   },
   outputs: { signal: port.signal },
   params: {
@@ -31,7 +38,7 @@ export const signal = defineNode({
       min: 0,
       max: 10,
       when: fromData,
-      help: "Of the spoke's angle, which are taken out. 0 leaves the wobble in.",
+      help: "Gradient errors make the signal vary with the spoke's angle. So many harmonics of that angle are removed, and 0 removes none.",
     }),
     waveform: choice(Object.keys(WAVEFORM_IDS) as (keyof typeof WAVEFORM_IDS)[], {
       when: { method: ["waveform"] },
@@ -49,14 +56,14 @@ export const signal = defineNode({
       slider: [0, 1000],
       unit: "Hz",
       when: fromFile,
-      help: "For a file without times.",
+      help: "The rate at which the file was sampled. It is needed only if the file has no column of times.",
     }),
     start: number({
       default: 0,
       slider: [-5000, 5000],
       unit: "ms",
       when: fromFile,
-      help: "When the file's time 0 was, after the first readout.",
+      help: "The time from the first readout to the file's time 0.",
     }),
     tr: { ...trParam, when: fromData },
   },

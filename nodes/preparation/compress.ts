@@ -2,21 +2,33 @@ import { compression } from "../../mri/preparation/compress.ts";
 import { mixMaps, mixScan } from "../../mri/preparation/mixing.ts";
 import { defineNode, manual, optional, output } from "../../runtime/node.ts";
 import { choice, integer, number } from "../../runtime/params.ts";
+import { sliceBySlice } from "../part-rules.ts";
 import { port } from "../ports.ts";
+import { gramOfScan } from "./coil-gram.ts";
+
+/** A large scan is compressed by what so many of its slices hold. */
+const MOST_SLICES = 7;
 
 export const compress = defineNode({
   type: "compress",
   version: 1,
+  revision: 2,
   title: "Compress coils",
   family: "Preparation",
   summary: "Mixes many coils into a few virtual ones that hold most of the signal.",
   keywords: "pca svd channel reduction virtual",
-  help: "$$Y = U \\Sigma V^H, \\qquad \\tilde Y = U_n^H\\, Y$$\n\n$Y$ has a row for each coil, and $U_n$ is the first $n$ columns of $U$. A solver's time falls with the number of coils. Whiten first, or a noisy coil will pass for a strong one.",
+  help:
+    "$$Y = U \\Sigma V^H, \\qquad \\tilde Y = U_n^H\\, Y$$\n\n" +
+    "$Y$ has a row for each coil, and $U_n$ is the first $n$ columns of $U$. " +
+    "A solver's time falls with the number of coils. Whiten first, or a noisy coil will pass for a strong one.",
   inputs: { data: port.kspace, maps: manual(optional(port.maps, "Maps of the coils before compression.")) },
   outputs: {
     kspace: port.kspace,
     maps: output(port.maps, { needs: ["maps"] }),
-    values: output(port.table, { help: "The singular values, and the share of the energy up to each." }),
+    values: output(port.table, {
+      common: true,
+      help: "The singular values, and the share of the energy up to each.",
+    }),
   },
   params: {
     keep: choice(["coils", "energy"]),
@@ -26,7 +38,7 @@ export const compress = defineNode({
       max: 1024,
       slider: [1, 32],
       when: { keep: ["coils"] },
-      help: "The solvers take coils four at a time.",
+      help: "The number of virtual coils to keep. Multiples of four make the best use of the solvers' time.",
     }),
     energy: number({
       default: 0.99,
@@ -34,11 +46,16 @@ export const compress = defineNode({
       max: 1,
       slider: [0.5, 1],
       when: { keep: ["energy"] },
-      help: "Keeps the fewest coils that hold this share.",
+      help: "It keeps the fewest virtual coils that hold this share of the signal's energy.",
     }),
   },
-  run({ data, maps }, { keep, coils, energy }, context) {
-    const { mixing, singularValues } = compression(data, keep === "coils" ? { coils } : { energy }, context);
+  inParts: sliceBySlice,
+  async run({ data, maps }, { keep, coils, energy }, context) {
+    const { mixing, singularValues } = compression(
+      await gramOfScan(data, MOST_SLICES, context),
+      keep === "coils" ? { coils } : { energy },
+      context,
+    );
     return {
       kspace: () => mixScan(data, mixing, context),
       maps: () => mixMaps(maps!, data.readouts.coils, mixing),

@@ -18,7 +18,10 @@ export const normalise = defineNode({
   family: "Preparation",
   summary: "Scales an image, and its k-space, so that a region has a mean magnitude of 1.",
   keywords: "normalize scale intensity roi reference",
-  help: "$$\\tilde x = \\frac{x}{m}, \\qquad m = \\frac{1}{|B|} \\sum_{r \\in B} |x(r)|$$\n\nOne factor serves all slices, echoes and frames, so their contrast stays. Coil images count by their root sum of squares.",
+  help:
+    "$$\\tilde x = \\frac{x}{m}, \\qquad m = \\frac{1}{|B|} \\sum_{r \\in B} |x(r)|$$\n\n" +
+    "One factor serves all slices, echoes and frames, so their contrast stays. " +
+    "Coil images count by their root sum of squares.",
   inputs: { image: port.image, data: manual(optional(port.kspace, "The scan that the image came from.")) },
   outputs: { image: port.image, kspace: output(port.kspace, { needs: ["data"] }), mean: port.number },
   params: {

@@ -12,15 +12,24 @@ export const readouts = defineNode({
   family: "Preparation",
   summary: "Selects readouts, splits them into frames, or averages them.",
   keywords: "select split average bin frames counter slice echo repetition nex",
-  help: "`select` keeps the readouts whose counters lie in some ranges. `split` makes frames of a counter's values, or of every few readouts. `average` gives up a counter: $n$ readouts in the same place become their mean, with $1/\\sqrt n$ of the noise, and the others are pooled.\n\nUse both outputs from here on: the old trajectory no longer fits.",
+  help:
+    "`select` keeps the readouts whose counters lie in some ranges. " +
+    "`split` makes frames of a counter's values, or of every few readouts. " +
+    "`average` gives up a counter: $n$ readouts in the same place become their mean, " +
+    "with $1/\\sqrt n$ of the noise, and the others are pooled.\n\n" +
+    "Use both outputs from here on: the old trajectory no longer fits.",
   inputs: { data: port.kspace, trajectory: port.trajectory },
   outputs: { kspace: port.kspace, trajectory: port.trajectory },
   params: {
     method: choice(["select", "split", "average"]),
-    select: text({ placeholder: "all", when: { method: ["select"] }, help: "Such as slice=3, line=0-79." }),
+    select: text({
+      placeholder: "all",
+      when: { method: ["select"] },
+      help: "The readouts to keep, by their counters, such as slice=3, line=0-79.",
+    }),
     by: choice(["count", ...COUNTERS.filter((name) => name !== "frame")], {
       when: { method: ["split"] },
-      help: "A number of readouts, or the counter whose values become frames.",
+      help: "What the frames are made from: a fixed count of readouts, or the values of a counter.",
     }),
     count: integer({
       default: 21,
@@ -28,7 +37,7 @@ export const readouts = defineNode({
       slider: [1, 144],
       unit: "readouts",
       when: { method: ["split"], by: ["count"] },
-      help: "In each frame, and in each plane of a stack.",
+      help: "The number of readouts in each frame. For a stack, it is the number in each plane.",
     }),
     over: choice(["average", ...FRAME_COUNTERS], { when: { method: ["average"] } }),
   },

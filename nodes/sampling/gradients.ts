@@ -12,15 +12,20 @@ export const gradients = defineNode({
   version: 1,
   title: "Gradients",
   family: "Sampling",
-  summary: "The gradients and slew rates that a trajectory asks of the scanner.",
+  summary: "Computes the gradients and slew rates that a trajectory needs from the scanner.",
   keywords: "hardware limits slew waveform",
-  help: "$$G = \\frac{2\\pi}{\\gamma} \\frac{dk}{dt} \\qquad S = \\frac{dG}{dt}$$\n\nThe plots show one shot, with the limits dashed. The peaks are the largest values on any one axis, over all shots. Ramps and prephasers before the first sample are not counted.\n\nDoubling the dwell time halves the gradient and quarters the slew rate.",
+  help:
+    "$$G = \\frac{2\\pi}{\\gamma} \\frac{dk}{dt} \\qquad S = \\frac{dG}{dt}$$\n\n" +
+    "The plots show one shot, with the limits dashed. " +
+    "The peaks are the largest values on any one axis, over all shots. " +
+    "Ramps and prephasers before the first sample are not counted.\n\n" +
+    "Doubling the dwell time halves the gradient and quarters the slew rate.",
   inputs: { trajectory: port.trajectory },
   outputs: { gradient: port.table, slew: port.table, peakGradient: port.number, peakSlew: port.number },
   params: {
     maxGradient: number({ default: 40, min: 0.1, slider: [10, 100], unit: "mT/m", label: "Gradient limit" }),
     maxSlew: number({ default: 200, min: 0.1, slider: [50, 400], unit: "T/m/s", label: "Slew limit" }),
-    shot: integer({ default: 0, min: 0, slider: [0, 63], help: "The one that is plotted." }),
+    shot: integer({ default: 0, min: 0, slider: [0, 63], help: "The number of the shot that is plotted." }),
   },
   run({ trajectory }, { maxGradient, maxSlew, shot }, { note, warn }) {
     const { matrix, geometry } = trajectory;
@@ -32,7 +37,9 @@ export const gradients = defineNode({
     const slower = Math.max(peakGradient / maxGradient, Math.sqrt(peakSlew / maxSlew));
     if (slower > 1)
       warn(
-        `It needs ${rounded(peakGradient)} mT/m and ${rounded(peakSlew)} T/m/s, and the limits are ${maxGradient} and ${maxSlew}. Play it ${rounded(slower)} times as slowly, with a longer dwell time.`,
+        `It needs ${rounded(peakGradient)} mT/m and ${rounded(peakSlew)} T/m/s, ` +
+          `and the limits are ${maxGradient} and ${maxSlew}. ` +
+          `Play it ${rounded(slower)} times as slowly, with a longer dwell time.`,
       );
     return {
       gradient: waveformTable(gradient, "gradient (mT/m)", maxGradient),

@@ -11,7 +11,7 @@ export const decayParam = number({
   min: 0,
   max: 8,
   slider: [0, 5],
-  help: "The density falls as (1 + 8r) to the power of minus this, with r = 1 at the edge of k-space.",
+  help: "How fast the sampling thins out from the centre. The density is (1 + 8r)^(−decay), with r = 1 at the edge of k-space.",
 });
 
 export const patternParams = {
@@ -29,7 +29,7 @@ export const patternParams = {
     max: 1e6,
     slider: [0, 128],
     ...usedBy(`epi rosette propeller rings lissajous phyllotaxis cones floret ${DRAWN}`),
-    help: "Excitations, blades, rings or interleaves. 0 lets the pattern choose.",
+    help: "The number of shots, which are this pattern's blades, rings or interleaves. With 0, the pattern chooses it.",
   }),
   undersampling: number({
     default: 1,
@@ -39,7 +39,7 @@ export const patternParams = {
     ...usedBy(
       "cartesian epi spiral variable-spiral rosette propeller rings lissajous waves random-walk cones floret shells wave-caipi",
     ),
-    help: "Distance between neighbouring turns or lines, in cells. For other patterns, how many times fewer samples they choose.",
+    help: "The distance between neighbouring turns or lines, where 1 is full sampling. Other patterns take this many times fewer samples.",
   }),
   calibration: integer({
     default: 24,
@@ -48,7 +48,7 @@ export const patternParams = {
     slider: [0, 64],
     unit: "lines",
     ...usedBy("cartesian"),
-    help: "Lines at the centre that are all sampled.",
+    help: "The number of lines at the centre of k-space that are all sampled.",
   }),
   tiny: integer({
     default: 7,
@@ -57,7 +57,9 @@ export const patternParams = {
     slider: [1, 12],
     label: "Order",
     ...usedBy("tiny-golden-angle"),
-    help: "N in 180° / (φ + N − 1): 1 is the golden angle, and 7 gives 23.6°.",
+    help:
+      "The spokes are 180° / (φ + N − 1) apart, where φ is the golden ratio and N is this number. " +
+      "1 gives the golden angle, and 7 gives 23.6°.",
   }),
   thinning: number({
     default: 3,
@@ -73,7 +75,7 @@ export const patternParams = {
     max: 256,
     slider: [1, 16],
     ...usedBy("rosette waves cones floret shells wave-caipi"),
-    help: "Petals, waves or turns in one readout.",
+    help: "The number of petals, waves or turns in one readout.",
   }),
   amplitude: number({
     default: 2,
@@ -98,7 +100,7 @@ export const patternParams = {
     max: 2000,
     slider: [10, 600],
     ...usedBy("travelling-salesman"),
-    help: "Points that each shot visits.",
+    help: "The number of random points in k-space that each shot passes through.",
   }),
   seed: { ...seedParam, ...usedBy(DRAWN), help: "The same seed gives the same paths." },
   dwellTime: number({
@@ -109,7 +111,7 @@ export const patternParams = {
     log: true,
     unit: "µs",
     when: { source: PATTERNS },
-    help: "From one sample to the next. It sets the gradients, and how far off-resonance turns the signal.",
+    help: "The time from one sample to the next. It sets the strength of the gradients, and the phase that off-resonance adds.",
   }),
   samples: integer({
     default: 0,
@@ -118,6 +120,6 @@ export const patternParams = {
     slider: [0, 2048],
     advanced: true,
     when: { source: PATTERNS.filter((name) => name !== "cartesian" && name !== "epi") },
-    help: "For each readout. 0 oversamples twofold.",
+    help: "The number of samples in each readout. With 0, it is twice what the matrix needs.",
   }),
 };

@@ -11,7 +11,11 @@ export const replicate = defineNode({
   family: "Sampling",
   summary: "Stacks, rotates or precesses copies of a trajectory.",
   keywords: "stack of stars spirals rotate precess 3d dynamic",
-  help: "`stack` puts a flat trajectory on each plane of $k_z$. `rotate` turns it about one axis. `precess` tilts its $k_z$ axis to directions that cover the sphere evenly.\n\nCopy $j$ is turned by $j$ times the angle: about $k_z$, unless it is rotated about another axis. A flat trajectory that leaves its plane gets a matrix as deep as it is wide.",
+  help:
+    "`stack` puts a flat trajectory on each plane of $k_z$. `rotate` turns it about one axis. " +
+    "`precess` tilts its $k_z$ axis to directions that cover the sphere evenly.\n\n" +
+    "Copy $j$ is turned by $j$ times the angle: about $k_z$, unless it is rotated about another axis. " +
+    "A flat trajectory that leaves its plane gets a matrix as deep as it is wide.",
   inputs: { trajectory: port.trajectory },
   outputs: { trajectory: port.trajectory },
   params: {
@@ -23,7 +27,9 @@ export const replicate = defineNode({
       max: 360,
       slider: [0, 180],
       unit: "°",
-      help: "From one copy to the next. The golden angle is 111.246° for spokes and 137.508° for spiral arms. 0 aligns a stack.",
+      help:
+        "The rotation from one copy to the next. " +
+        "The golden angle is 111.246° for spokes and 137.508° for spiral arms. 0 aligns a stack.",
     }),
     axis: choice(["z", "x", "y"], { when: { method: ["rotate"] } }),
     frames: flag({

@@ -15,10 +15,10 @@ const params = {
     min: 1,
     max: 1e4,
     slider: [1, 12],
-    help: "Keeps one part in this many.",
+    help: "The factor by which the number of samples is reduced. 4 keeps a quarter of them.",
   }),
   by: choice(["lines", "points"], {
-    help: "A scanner leaves out whole lines. Single points of a plane stand for the lines of a 3D scan, seen end on.",
+    help: "Whether whole lines are left out, as a scanner does, or single points. Points mimic the two phase-encoding axes of a 3D scan.",
   }),
   calibration: integer({
     default: 16,
@@ -26,7 +26,7 @@ const params = {
     max: 4096,
     slider: [0, 64],
     unit: "cells",
-    help: "Width of the centre that is kept whole.",
+    help: "The width of the region at the centre of k-space that stays fully sampled.",
   }),
   secondStep: integer({
     default: 1,
@@ -34,7 +34,7 @@ const params = {
     max: 64,
     slider: [1, 4],
     when: REGULAR,
-    help: "The step along the mask's second axis, if it has one: kz for lines, ky for the points of a plane.",
+    help: "The acceleration along the mask's second axis, if it has one. That is kz for lines, and ky for points.",
   }),
   shift: integer({
     default: 0,
@@ -43,7 +43,7 @@ const params = {
     slider: [0, 4],
     label: "CAIPI shift",
     when: REGULAR,
-    help: "How far each row of that second axis is moved against the last.",
+    help: "How far each row of the mask is shifted against the row before, as in CAIPIRINHA.",
   }),
   decay: { ...decayParam, when: { method: ["variable-density", "variable-poisson"] } },
   partialFourier: number({
@@ -51,7 +51,7 @@ const params = {
     min: 0.5,
     max: 1,
     label: "Partial Fourier",
-    help: "The part of the phase-encoding axis that is kept. The lowest lines go.",
+    help: "The fraction of the phase-encoding axis that is kept. The lines with the most negative k are left out.",
   }),
   vary: flag({ default: true, advanced: true, help: "Gives each time frame another mask." }),
   seed: {
@@ -70,7 +70,14 @@ export const undersample = defineNode({
   family: "Sampling",
   summary: "Leaves samples out of a trajectory and its scan.",
   keywords: "mask acceleration poisson disc caipi partial fourier retrospective compressed sensing",
-  help: "`regular` keeps every $R$th line, and the calibration region on top. The other methods keep exactly $1/R$ of the grid, that region included. `poisson-disc` holds its samples apart, and the `variable` ones follow the density\n\n$$p(r) \\propto (1 + 8r)^{-\\text{decay}}$$\n\nA non-Cartesian trajectory loses whole readouts: `regular` keeps every $R$th, `first` the first $1/R$, and `random` any. The `acceleration` output is the number of samples before over the number after.",
+  help:
+    "`regular` keeps every $R$th line, and the calibration region on top. " +
+    "The other methods keep exactly $1/R$ of the grid, that region included. " +
+    "`poisson-disc` holds its samples apart, and the `variable` ones follow this density:\n\n" +
+    "$$p(r) \\propto (1 + 8r)^{-\\text{decay}}$$\n\n" +
+    "A non-Cartesian trajectory loses whole readouts: `regular` keeps every $R$th, " +
+    "`first` the first $1/R$, and `random` any. " +
+    "The `acceleration` output is the number of samples before over the number after.",
   inputs: { trajectory: port.trajectory, data: optional(port.kspace) },
   outputs: {
     trajectory: output(port.trajectory, { uses }),

@@ -17,7 +17,14 @@ export const artefacts = defineNode({
   family: "Simulation",
   summary: "Spoils a scan with motion, gradient delays and spikes.",
   keywords: "ghost nyquist movement breathing herringbone corrupt",
-  help: "An object that is turned by $R$ and moved by $d$ gives\n\n$$y'(k) = e^{-2\\pi i\\, k \\cdot d / n}\\, y(R^{-1} k)$$\n\nwith time counted in readouts. A gradient that is late by $\\tau$ samples at $k(t - \\tau)$. That shades a radial image and gives EPI its ghost; an EPI scan also gets navigators to correct it with. A spike is one bright sample, and stripes the whole image.\n\nRotation and delays need k-space between the samples. That comes from the gridded scan, or exactly from `image` and `maps` if they are wired.",
+  help:
+    "An object that is turned by $R$ and moved by $d$ gives these samples:\n\n" +
+    "$$y'(k) = e^{-2\\pi i\\, k \\cdot d / n}\\, y(R^{-1} k)$$\n\n" +
+    "Time is counted in readouts. If a gradient is late by $\\tau$, the sample is taken at $k(t - \\tau)$. " +
+    "That shades a radial image and gives EPI its ghost; an EPI scan also gets navigators to correct it " +
+    "with. A spike is one bright sample, and stripes the whole image.\n\n" +
+    "Rotation and delays need k-space between the samples. " +
+    "That comes from the gridded scan, or exactly from `image` and `maps` if they are wired.",
   inputs: {
     data: port.kspace,
     trajectory: port.trajectory,
@@ -37,21 +44,21 @@ export const artefacts = defineNode({
       slider: [-20, 20],
       unit: "°",
       when,
-      help: "From x towards y.",
+      help: "The angle by which the object turns, from x towards y.",
     }),
     onset: number({
       default: 0.55,
       min: 0,
       max: 1,
       when: { motion: ["sudden"] },
-      help: "The part of the scan that is over by then.",
+      help: "The fraction of the scan that has passed when the object moves.",
     }),
     cycles: number({
       default: 12,
       min: 0,
       slider: [1, 40],
       when: { motion: ["periodic"] },
-      help: "In the whole scan.",
+      help: "The number of cycles of the motion during the whole scan.",
     }),
     delayX: delay("x"),
     delayY: delay("y"),
@@ -62,7 +69,7 @@ export const artefacts = defineNode({
       min: 0,
       slider: [0.01, 10],
       log: true,
-      help: "Relative to the largest sample.",
+      help: "The magnitude of a spike, relative to the largest sample.",
     }),
     seed: { ...seedParam, help: "The same seed gives the same spikes." },
   },

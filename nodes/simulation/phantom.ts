@@ -17,9 +17,17 @@ export const phantom = defineNode({
   version: 1,
   title: "Phantom",
   family: "Simulation",
-  summary: "A test object whose true image is known.",
+  summary: "Makes a test object whose true image is known.",
   keywords: "shepp logan brain contrast t1 t2 proton density field map b0",
-  help: "`shepp-logan` is piecewise constant. `ramps` is piecewise linear, which tells TV from TGV. Three sizes make a volume.\n\n`brain` is made of tissues, each with the signal of a spin echo:\n\n$$\\rho\\, (1 - e^{-T_R/T_1})\\, e^{-T_E/T_2}$$\n\nAfter an inversion the bracket is $1 - 2e^{-T_I/T_1} + e^{-T_R/T_1}$. Try TR 500 and TE 10 for T1 weighting, or TR 9000, TE 100 and TI 2370 for FLAIR. The other objects have the T1 and T2 of grey matter throughout.\n\n`field` is a map of off-resonance in Hz, for Simulate scan.",
+  help:
+    "`shepp-logan` is piecewise constant. `ramps` is piecewise linear, which tells TV from TGV. " +
+    "Three sizes make a volume.\n\n" +
+    "`brain` is made of tissues, each with the signal of a spin echo:\n\n" +
+    "$$\\rho\\, (1 - e^{-T_R/T_1})\\, e^{-T_E/T_2}$$\n\n" +
+    "After an inversion the bracket is $1 - 2e^{-T_I/T_1} + e^{-T_R/T_1}$. " +
+    "Try TR 500 and TE 10 for T1 weighting, or TR 9000, TE 100 and TI 2370 for FLAIR. " +
+    "The other objects have the T1 and T2 of grey matter throughout.\n\n" +
+    "`field` is a map of off-resonance in Hz, for Simulate scan.",
   inputs: {},
   outputs: {
     image: output(port.image, { uses: [...ANATOMY, "tr", "te", "ti"] }),
@@ -30,7 +38,7 @@ export const phantom = defineNode({
   },
   params: {
     object: choice([...PHANTOM_NAMES, "brain"]),
-    matrix: matrixParam("Voxels, x first.", [256, 256]),
+    matrix: matrixParam("The number of voxels along each axis, x first.", [256, 256]),
     tr: number({ default: 4000, min: 1, slider: [100, 10000], log: true, unit: "ms", label: "TR", when }),
     te: number({ default: 70, min: 0, slider: [0, 250], unit: "ms", label: "TE", when }),
     ti: number({
@@ -40,7 +48,7 @@ export const phantom = defineNode({
       unit: "ms",
       label: "TI",
       when,
-      help: "0 means no inversion.",
+      help: "The inversion time. With 0 there is no inversion pulse.",
     }),
     offResonance: number({
       default: 60,

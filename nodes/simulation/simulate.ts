@@ -14,7 +14,15 @@ export const simulate = defineNode({
   family: "Simulation",
   summary: "Scans an image along a trajectory, with coils, off-resonance and noise.",
   keywords: "birdcage acquire noise snr analytic echoes averages b0",
-  help: "$$y_c(t) = \\frac{1}{\\sqrt N} \\sum_r S_c(r)\\, x(r)\\, e^{-2\\pi i\\, (k(t) \\cdot r / n + f(r)\\, t)} + n_c$$\n\nThe coils are the rungs of a birdcage unless maps are wired. The noise is complex and Gaussian; a fully sampled Cartesian image would show it with the same standard deviation.\n\nThe `analytic` model takes a phantom's ellipses in closed form, with smooth coils of its own. Its edges ring as real ones do, and the data are not made by the operator that inverts them.\n\nEchoes and averages repeat the readouts: reconstruct with this node's `trajectory` output.",
+  help:
+    "$$y_c(t) = \\frac{1}{\\sqrt N} \\sum_r S_c(r)\\, x(r)\\, e^{-2\\pi i\\, " +
+    "(k(t) \\cdot r / n + f(r)\\, t)} + n_c$$\n\n" +
+    "The coils are the rungs of a birdcage unless maps are wired. " +
+    "The noise is complex and Gaussian; a fully sampled Cartesian image would show it with the same " +
+    "standard deviation.\n\n" +
+    "The `analytic` model takes a phantom's ellipses in closed form, with smooth coils of its own. " +
+    "Its edges ring as real ones do, and the data are not made by the operator that inverts them.\n\n" +
+    "Echoes and averages repeat the readouts: reconstruct with this node's `trajectory` output.",
   inputs: {
     image: port.image,
     trajectory: port.trajectory,
@@ -34,20 +42,20 @@ export const simulate = defineNode({
       min: 0,
       slider: [1e-4, 1],
       log: true,
-      help: "Standard deviation, in the image's units.",
+      help: "The standard deviation of the noise, in the image's units.",
     }),
     snr: number({
       default: 0,
       min: 0,
       slider: [0, 100],
       label: "SNR",
-      help: "The object's mean magnitude over the noise of one full Cartesian scan. Overrules noise, unless it is 0.",
+      help: "The signal-to-noise ratio that one fully sampled Cartesian scan would have. It overrules noise, unless it is 0.",
     }),
     correlation: number({
       default: 0,
       min: 0,
       max: 0.99,
-      help: "Of the noise in neighbouring coils. Two coils further apart share its square, and so on.",
+      help: "The correlation of the noise in neighbouring coils. For coils that are n apart, it is this to the power of n.",
     }),
     averages: integer({ default: 1, min: 1, max: 256, slider: [1, 16] }),
     echoTimes: list({
@@ -61,7 +69,8 @@ export const simulate = defineNode({
   },
   run: ({ image, trajectory, maps, field }, params, { drive, own }) => ({
     maps() {
-      const [{ matrix, geometry }, { coils, model }] = [trajectory, params];
+      const { matrix, geometry } = trajectory;
+      const { coils, model } = params;
       if (maps && model === "analytic")
         throw new Error("The analytic model has coils of its own. Unwire the maps, or set model to voxels.");
       const made = model === "analytic" ? seriesMaps : birdcage;

@@ -1,28 +1,54 @@
 import { DEFAULT_MAPS } from "../../mri/coils/estimate.ts";
+import { sizeOf } from "../../mri/data/array.ts";
+import type { Image } from "../../mri/data/image.ts";
 import { SILENT } from "../../mri/data/report.ts";
+import { coilMaps } from "../../mri/operators/coil-maps.ts";
+import { withMaps } from "../../mri/operators/encoding/encoding.ts";
+import { composed, encodingIn, type Expression, shapesOf } from "../../mri/operators/expression.ts";
+import { changeEncoding, factored } from "../../mri/operators/factored.ts";
+import { rewritten } from "../../mri/operators/rewrite.ts";
 import { estimateMaps } from "../../mri/recon/coil-maps.ts";
-import { withMaps } from "../../mri/recon/description.ts";
-import { reconstruct } from "../../mri/recon/reconstruct.ts";
+import { reconstruct } from "../../mri/recon/presets.ts";
 import { defineNode, once, optional, output } from "../../runtime/node.ts";
 import { choice, number } from "../../runtime/params.ts";
 import { calibrationParam } from "../encoding/coil-maps.ts";
+import { sliceBySlice } from "../part-rules.ts";
 import { port } from "../ports.ts";
+import { expandSense } from "./expansions.ts";
+import { runOptions } from "./options.ts";
 import { iterationsParam, toleranceParam } from "./params.ts";
 
 const ENCODING = ["operator", "data", "maps", "calibration"];
+
+const lacksCoils = (operator: Expression): boolean => {
+  const encoding = encodingIn(rewritten(operator));
+  return Boolean(encoding && !encoding.maps) && sizeOf(shapesOf(operator).range, "coil") === 1;
+};
+
+/** The maps go directly before the Fourier transform, if the operator ends in one. Otherwise they come first of all. */
+function withCoils(operator: Expression, maps: Image): Expression {
+  if (factored(operator)) return changeEncoding(operator, "SENSE", (encoding) => withMaps(encoding, maps));
+  return composed(operator, coilMaps(maps));
+}
 
 export const sense = defineNode({
   type: "sense",
   version: 1,
   title: "SENSE",
   family: "Solvers",
+  expand: expandSense,
   summary: "Adds coil maps to an operator, and solves by conjugate gradients.",
   keywords: "cg parallel imaging least squares",
-  help: "Puts out the operator $A = F S$ for other solvers and, when something asks for it, the CG-SENSE image\n\n$$\\min_x \\|W^{1/2}(A x - y)\\|^2 + \\lambda \\|x\\|^2$$\n\nstarting from zero. $W$ holds the operator's density weights, if it has any. Without wired maps it estimates low-resolution ones from the data. Stopping early keeps the noise down.",
+  help:
+    "Puts out the operator $A = F S$ for other solvers. Its output `image` is the CG-SENSE solution of this problem:\n\n" +
+    "$$\\min_x \\|W^{1/2}(A x - y)\\|^2 + \\lambda \\|x\\|^2$$\n\n" +
+    "The iterations start from zero. $W$ holds the operator's density weights, if it has any. " +
+    "Without wired maps it estimates low-resolution ones from the data, " +
+    "unless the operator has coils already. Stopping early keeps the noise down.",
   inputs: {
     operator: port.operator,
     data: optional(port.kspace),
-    maps: optional(port.maps, "Estimated from the data when not wired."),
+    maps: optional(port.maps, "Without a wire here, the maps are estimated from the data."),
   },
   outputs: {
     image: output(port.image, { needs: ["data"] }),
@@ -37,11 +63,11 @@ export const sense = defineNode({
       slider: [1e-5, 1],
       log: true,
       label: "λ",
-      help: "Weight of the penalty, relative to the operator's gain.",
+      help: "The weight of the penalty. A larger value gives less noise, and leaves more aliasing.",
     }),
     penalty: choice(["tikhonov", "h1"], {
       advanced: true,
-      help: "h1 penalises the gradient and not the image, which smooths.",
+      help: "Tikhonov penalises the size of the image. H1 penalises its gradient, which smooths it.",
     }),
     iterations: iterationsParam(15),
     tolerance: toleranceParam(1e-4, "the residual, relative to the first,"),
@@ -49,17 +75,30 @@ export const sense = defineNode({
   },
   missing: (_, wired) =>
     wired("operator") && !wired("data") && !wired("maps") ? "Wire k-space to its data input." : undefined,
-  run({ operator, data, maps }, params, { drive, own, watched }) {
+  inParts: sliceBySlice,
+  run({ operator, data, maps }, params, context) {
+    const { drive, own } = context;
     const solved = once(async () => {
-      const work = reconstruct(await own("operator"), data!, { solver: "cg", ...params }, watched);
+      const work = reconstruct(
+        await own("operator"),
+        data!,
+        { solver: "cg", ...params },
+        runOptions(context),
+      );
       return drive(work, (preview) => preview);
     });
     return {
       async maps() {
+        const encoding = encodingIn(rewritten(operator));
+        const known = maps ?? encoding?.maps;
+        if (known) return known;
+        if (!encoding)
+          throw new Error("Coil maps can be estimated only for an operator with a NUFFT. Wire them in.");
         const quick = { ...DEFAULT_MAPS, method: "low-resolution" as const, calibration: params.calibration };
-        return maps ?? (await drive(estimateMaps(data!, operator.trajectory, quick, SILENT))).maps;
+        return (await drive(estimateMaps(data!, encoding.trajectory, quick, SILENT))).maps;
       },
-      operator: async () => withMaps(operator, maps ?? (await own("maps"))),
+      operator: async () =>
+        maps || lacksCoils(operator) ? withCoils(operator, maps ?? (await own("maps"))) : operator,
       image: async () => (await solved()).image,
       convergence: async () => (await solved()).convergence,
     };

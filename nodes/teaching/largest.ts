@@ -1,6 +1,6 @@
 import { WAVELET_NAMES } from "../../mri/operators/wavelet.ts";
 import { transformImage } from "../../mri/recon/image-transforms.ts";
-import { largestOf } from "../../mri/teaching/largest.ts";
+import { largestOf } from "../../mri/simulation/teaching/largest.ts";
 import { defineNode } from "../../runtime/node.ts";
 import { choice, integer } from "../../runtime/params.ts";
 import { port } from "../ports.ts";
@@ -10,9 +10,11 @@ export const largest = defineNode({
   version: 1,
   title: "Keep largest",
   family: "Teaching",
-  summary: "An image from only its largest coefficients.",
+  summary: "Rebuilds an image from only its largest coefficients.",
   keywords: "sparsity compress threshold wavelet",
-  help: "Transforms the image, sets all but the largest coefficients to zero, and transforms back. The smaller the error, the sparser the image is in that basis.",
+  help:
+    "Transforms the image, sets all but the largest coefficients to zero, and transforms back. " +
+    "The smaller the error, the sparser the image is in that basis.",
   inputs: { image: port.image },
   outputs: { image: port.image, coefficients: port.image },
   params: {

@@ -1,9 +1,8 @@
-import { painted } from "../../mri/teaching/paint.ts";
+import { painted } from "../../mri/simulation/teaching/paint.ts";
 import { defineNode } from "../../runtime/node.ts";
 import { choice, list, number } from "../../runtime/params.ts";
 import { port } from "../ports.ts";
-
-export const BRUSH_GAINS = { erase: 0, restore: 1, boost: 30 };
+import { BRUSH_GAINS } from "./brushes.ts";
 
 export const paint = defineNode({
   type: "paint",
@@ -12,13 +11,17 @@ export const paint = defineNode({
   family: "Teaching",
   summary: "Erases, restores or boosts parts of an array, such as k-space, with a brush.",
   keywords: "draw mask brush k-space",
-  help: "Drag on its picture in a display, the inspector or the notebook. Put it between a Fourier transform and its adjoint to paint on k-space. `kept` is the percentage that is not erased.",
+  help:
+    "Drag on its picture in a display, the inspector or the notebook. " +
+    "Put it between a Fourier transform and its adjoint to paint on k-space. " +
+    "`kept` is the percentage that is not erased.",
+  editor: { paintable: true },
   inputs: { image: port.image },
   outputs: { image: port.image, kept: port.number },
   params: {
     brush: choice(["erase", "restore", "boost"], {
       view: true,
-      help: `boost multiplies by ${BRUSH_GAINS.boost}.`,
+      help: `What the brush does. Boost multiplies the values by ${BRUSH_GAINS.boost}.`,
     }),
     radius: number({
       default: 6,
@@ -29,11 +32,13 @@ export const paint = defineNode({
       unit: "cells",
       view: true,
     }),
-    start: choice(["full", "empty"], { help: "What is there before any stroke." }),
+    start: choice(["full", "empty"], {
+      help: "Whether the array starts with all of its values, or with none.",
+    }),
     strokes: list({
       maxLength: 40_000,
       placeholder: "none yet",
-      help: "Four numbers a dab, which can also be typed: x and y from the centre, radius, gain.",
+      help: "The marks of the brush, which can also be typed. Each has four numbers: x and y from the centre, the radius and the gain.",
     }),
   },
   run({ image }, { start, strokes }) {

@@ -1,4 +1,4 @@
-import { phaseEncoded } from "../../mri/teaching/phase-encode.ts";
+import { phaseEncoded } from "../../mri/simulation/teaching/phase-encode.ts";
 import { defineNode } from "../../runtime/node.ts";
 import { integer } from "../../runtime/params.ts";
 import { port } from "../ports.ts";
@@ -8,9 +8,11 @@ export const phaseEncode = defineNode({
   version: 1,
   title: "Phase encoding",
   family: "Teaching",
-  summary: "An object as a scan with some field of view and number of lines shows it.",
+  summary: "Shows how an object looks in a scan with a given field of view and number of lines.",
   keywords: "fov resolution aliasing wrap fold-over ringing",
-  help: "Samples $k_y$ in steps of $1/\\mathrm{FOV}$ and transforms back, on the object's own grid, so that results can be compared. $x$ stays as it is. `voxel` is the field of view over the lines, in mm.",
+  help:
+    "Samples $k_y$ in steps of $1/\\mathrm{FOV}$ and transforms back, on the object's own grid, " +
+    "so that results can be compared. $x$ stays as it is. `voxel` is the field of view over the lines, in mm.",
   inputs: { image: port.image },
   outputs: { image: port.image, voxel: port.number },
   params: {

@@ -1,4 +1,4 @@
-import { partWay, PLAYBACK_ORDERS } from "../../mri/teaching/playback.ts";
+import { partWay, PLAYBACK_ORDERS } from "../../mri/simulation/teaching/playback.ts";
 import { defineNode } from "../../runtime/node.ts";
 import { choice, integer } from "../../runtime/params.ts";
 import { port } from "../ports.ts";
@@ -8,7 +8,7 @@ export const playback = defineNode({
   version: 1,
   title: "Playback",
   family: "Teaching",
-  summary: "A scan part of the way through its acquisition.",
+  summary: "Shows a scan as it stands part of the way through its acquisition.",
   keywords: "play animate acquire time",
   help: "The readouts that are still to come are zero. They can also be played from the centre of k-space outwards, or inwards.",
   inputs: { data: port.kspace, trajectory: port.trajectory },

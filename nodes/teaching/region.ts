@@ -1,4 +1,4 @@
-import { measureRegion } from "../../mri/teaching/region.ts";
+import { measureRegion } from "../../mri/simulation/teaching/region.ts";
 import { defineNode } from "../../runtime/node.ts";
 import { integer } from "../../runtime/params.ts";
 import { port } from "../ports.ts";
@@ -10,14 +10,14 @@ export const region = defineNode({
   version: 1,
   title: "Region",
   family: "Teaching",
-  summary: "The mean and standard deviation in a disc, as numbers for a figure or a check.",
+  summary: "Measures the mean and the standard deviation of an image within a disc.",
   keywords: "roi snr measure noise",
   help: "Complex images count by their magnitudes. `image` shows the disc as a ring, and `deviation` divides by $n - 1$.",
   inputs: { image: port.image },
   outputs: { image: port.image, mean: port.number, deviation: port.number },
   params: {
-    x: offset("To the right of the centre."),
-    y: offset("Below the centre."),
+    x: offset("How far the disc lies to the right of the image's centre."),
+    y: offset("How far the disc lies below the image's centre."),
     radius: integer({ default: 8, min: 1, slider: [1, 32], unit: "voxels" }),
   },
   run: ({ image }, params) => measureRegion(image, params),

@@ -4,6 +4,7 @@ const ARRAYS = { Float32Array, Float64Array, Int32Array, Uint32Array, Uint8Array
 type TypedArray = InstanceType<(typeof ARRAYS)[keyof typeof ARRAYS]>;
 
 const CHUNK_BYTES = 8 * 2 ** 20;
+const DAMAGED = "The result is damaged.";
 
 const bytesOf = (array: TypedArray) => new Uint8Array(array.buffer, array.byteOffset, array.byteLength);
 
@@ -22,24 +23,35 @@ export function encode(value: unknown): Uint8Array[] {
   return [new TextEncoder().encode(json), ...chunks];
 }
 
+/** What `encode` leaves in the JSON in place of a typed array, or of a number that JSON cannot hold. */
+interface Placeholder {
+  $number?: string;
+  $array?: keyof typeof ARRAYS;
+  length: number;
+}
+
 export function decode([json, ...chunks]: Uint8Array[]): unknown {
-  let [next, left] = [0, chunks.reduce((sum, chunk) => sum + chunk.length, 0)];
-  return JSON.parse(
-    new TextDecoder().decode(json),
-    (_key, item: { $number?: string; $array?: keyof typeof ARRAYS; length: number } | null) => {
-      if (item?.$number) return Number(item.$number);
-      if (!item?.$array) return item;
-      if (
-        !Object.hasOwn(ARRAYS, item.$array) ||
-        !((left -= item.length * ARRAYS[item.$array].BYTES_PER_ELEMENT) >= 0)
-      )
-        throw new Error("The result is damaged.");
-      const array = new ARRAYS[item.$array](item.length);
-      const bytes = bytesOf(array);
-      for (let at = 0; at < bytes.length; at += CHUNK_BYTES) bytes.set(chunks[next++], at);
-      return array;
-    },
-  );
+  let nextChunk = 0;
+  let bytesLeft = chunks.reduce((sum, chunk) => sum + chunk.length, 0);
+
+  function readArray(type: keyof typeof ARRAYS, length: number): TypedArray {
+    if (!Object.hasOwn(ARRAYS, type)) throw new Error(DAMAGED);
+    // The length is checked against the chunks before any memory is taken for it.
+    bytesLeft -= length * ARRAYS[type].BYTES_PER_ELEMENT;
+    if (Number.isNaN(bytesLeft) || bytesLeft < 0) throw new Error(DAMAGED);
+    const array = new ARRAYS[type](length);
+    const bytes = bytesOf(array);
+    for (let at = 0; at < bytes.length; at += CHUNK_BYTES) {
+      bytes.set(chunks[nextChunk], at);
+      nextChunk++;
+    }
+    return array;
+  }
+
+  return JSON.parse(new TextDecoder().decode(json), (_key, item: Placeholder | null) => {
+    if (item?.$number) return Number(item.$number);
+    return item?.$array ? readArray(item.$array, item.length) : item;
+  });
 }
 
 /** Roughly what a value takes in memory. */

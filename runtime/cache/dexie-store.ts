@@ -16,23 +16,25 @@ export function dexieStore(name = CACHE_DATABASE): Store {
     chunks: Table<Uint8Array, [string, number]>;
   };
   db.version(1).stores({ records: "key", chunks: "" });
-  const together = (work: () => Promise<unknown>) =>
+  const inTransaction = (work: () => Promise<unknown>) =>
     db.transaction("rw", db.records, db.chunks, work).then(() => {});
   const chunksOf = (key: string) => db.chunks.where(":id").between([key, 0], [key, Infinity]);
   return {
     record: (key) => db.records.get(key).then((found) => found && (asRecord(found) ?? "damaged")),
     chunks: ({ key }) => chunksOf(key).toArray(),
     write: (record, chunks) =>
-      together(async () => {
+      inTransaction(async () => {
         await chunksOf(record.key).delete();
         // Storing a view would store the whole buffer behind it.
         for (const [index, chunk] of chunks.entries())
           await db.chunks.put(chunk.slice(), [record.key, index]);
         await db.records.put(record);
       }),
-    touch: async (key, used) => void (await db.records.update(key, { used })),
+    async touch(key, used) {
+      await db.records.update(key, { used });
+    },
     remove: (keys) =>
-      together(() =>
+      inTransaction(() =>
         Promise.all([db.records.bulkDelete(keys), ...keys.map((key) => chunksOf(key).delete())]),
       ),
     list: async () => (await db.records.toArray()).flatMap((record) => asRecord(record) ?? []),

@@ -6,21 +6,22 @@ import { writeAtomically } from "../atomic-write.ts";
 import { asRecord, RECORD_BYTES, type ResultRecord, type Store, type Usage } from "./store.ts";
 
 const RESULT = /^([0-9a-f]{64})\.result$/;
-const LEFTOVER = /^\.[0-9a-f]{64}\.result\..*\.part$/;
-const LEFTOVER_AGE_MS = 3_600_000;
+const PARTIAL = /^\.[0-9a-f]{64}\.result\..*\.part$/;
+const ABANDONED_AFTER_MS = 3_600_000;
 
 const codeOf = (error: unknown) => (error as NodeJS.ErrnoException).code ?? "";
 
-const unless =
+/** A handler for `catch` that passes over errors with these codes. */
+const ignoring =
   (...codes: string[]) =>
   (error: unknown) => {
     if (!codes.includes(codeOf(error))) throw error;
     return undefined;
   };
 /** On NFS a file that another machine has removed is stale, even while it is open. */
-const unlessMissing = unless("ENOENT", "ESTALE");
+const ignoreMissing = ignoring("ENOENT", "ESTALE");
 /** In a folder that a group shares, another user's file may be read but not touched. */
-const unlessForeign = unless("ENOENT", "ESTALE", "EPERM", "EACCES");
+const ignoreForeign = ignoring("ENOENT", "ESTALE", "EPERM", "EACCES");
 
 async function readAt(file: FileHandle, position: number, length: number): Promise<Uint8Array> {
   const bytes = new Uint8Array(Math.max(0, Math.min(length, (await file.stat()).size - position)));
@@ -29,8 +30,8 @@ async function readAt(file: FileHandle, position: number, length: number): Promi
 }
 
 async function readRecord(file: FileHandle): Promise<{ record?: ResultRecord; end: number }> {
-  const lead = await readAt(file, 0, 4);
-  const end = 4 + (lead.length === 4 ? new DataView(lead.buffer).getUint32(0, true) : 0);
+  const prefix = await readAt(file, 0, 4);
+  const end = 4 + (prefix.length === 4 ? new DataView(prefix.buffer).getUint32(0, true) : 0);
   const text = new TextDecoder().decode(await readAt(file, 4, end - 4));
   try {
     return { record: asRecord({ ...JSON.parse(text), used: (await file.stat()).mtimeMs }), end };
@@ -42,23 +43,23 @@ async function readRecord(file: FileHandle): Promise<{ record?: ResultRecord; en
 export function diskStore(folder: string): Store {
   const pathOf = (key: string) => join(folder, `${key}.result`);
   async function withFile<T>(key: string, read: (file: FileHandle) => Promise<T>): Promise<T | undefined> {
-    const file = await open(pathOf(key)).catch(unlessMissing);
-    return (
-      file &&
-      read(file)
-        .catch(unlessMissing)
-        .finally(() => file.close())
-    );
+    const file = await open(pathOf(key)).catch(ignoreMissing);
+    if (!file) return undefined;
+    return read(file)
+      .catch(ignoreMissing)
+      .finally(() => file.close());
   }
   async function usage(): Promise<Usage[]> {
-    const names = (await readdir(folder).catch(unlessMissing)) ?? [];
+    const names = (await readdir(folder).catch(ignoreMissing)) ?? [];
     const entries = names.map(async (name) => {
       const key = RESULT.exec(name)?.[1];
-      const found = (key || LEFTOVER.test(name)) && (await stat(join(folder, name)).catch(unlessMissing));
-      if (found && key) return [{ key, bytes: found.size + RECORD_BYTES, used: found.mtimeMs }];
+      if (!key && !PARTIAL.test(name)) return [];
+      const path = join(folder, name);
+      const stats = await stat(path).catch(ignoreMissing);
+      if (!stats) return [];
+      if (key) return [{ key, bytes: stats.size + RECORD_BYTES, used: stats.mtimeMs }];
       // What a killed process left half written would otherwise stay for ever.
-      if (found && Date.now() - found.mtimeMs > LEFTOVER_AGE_MS)
-        await unlink(join(folder, name)).catch(unlessForeign);
+      if (Date.now() - stats.mtimeMs > ABANDONED_AFTER_MS) await unlink(path).catch(ignoreForeign);
       return [];
     });
     return (await Promise.all(entries)).flat();
@@ -71,8 +72,11 @@ export function diskStore(folder: string): Store {
     async chunks({ key, chunks }) {
       const read: Uint8Array[] = [];
       await withFile(key, async (file) => {
-        let { end } = await readRecord(file);
-        for (const { bytes } of chunks) read.push(await readAt(file, (end += bytes) - bytes, bytes));
+        let position = (await readRecord(file)).end;
+        for (const { bytes } of chunks) {
+          read.push(await readAt(file, position, bytes));
+          position += bytes;
+        }
       });
       return read;
     },
@@ -85,9 +89,10 @@ export function diskStore(folder: string): Store {
         ...chunks,
       ]);
     },
-    touch: (key, used) => utimes(pathOf(key), used / 1000, used / 1000).catch(unlessForeign),
-    remove: async (keys) =>
-      void (await Promise.all(keys.map((key) => unlink(pathOf(key)).catch(unlessForeign)))),
+    touch: (key, used) => utimes(pathOf(key), used / 1000, used / 1000).catch(ignoreForeign),
+    async remove(keys) {
+      await Promise.all(keys.map((key) => unlink(pathOf(key)).catch(ignoreForeign)));
+    },
     async list() {
       const records: ResultRecord[] = [];
       for (const { key } of await usage()) {

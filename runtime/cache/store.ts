@@ -1,6 +1,6 @@
 import * as z from "zod/mini";
 
-const messageSchema = z.object({ level: z.enum(["note", "warning"]), text: z.string() });
+const messageSchema = z.object({ level: z.enum(["note", "warning", "log"]), text: z.string() });
 
 /** What is known of a result without reading it. */
 export const recordSchema = z.object({
@@ -20,6 +20,10 @@ export const recordSchema = z.object({
   used: z.number(),
   /** Came with a bundle, or was made from something that did. Such a result is never stored. */
   borrowed: z.optional(z.boolean()),
+  /** Set if the result exists part by part. Each part has a record of its own, and this one has no chunks. */
+  division: z.optional(z.object({ kind: z.literal("division"), axis: z.string(), count: z.number() })),
+  /** Set for a part of a result: its index, and the number of parts. */
+  part: z.optional(z.object({ index: z.number(), of: z.number() })),
   /** Size and checksum of each chunk. A light result has none. */
   chunks: z.array(z.object({ bytes: z.number(), checksum: z.string() })),
 });
@@ -50,6 +54,6 @@ export interface Store {
   list(): Promise<ResultRecord[]>;
   /** For a store that can tell this much sooner than it can list its records. */
   usage?(): Promise<Usage[]>;
-  /** Whether an error of `write` means that there is no room. */
+  /** Whether an error of `write` means that the storage is full. */
   isFull(error: unknown): boolean;
 }

@@ -31,7 +31,10 @@ describe("the engine", () => {
     const store = {
       record: async () => undefined,
       list: async () => [],
-      write: async ({ node }) => (await tick(), written.push(node)),
+      async write({ node }) {
+        await tick();
+        written.push(node);
+      },
     };
     const onChange = () => states().slow === "computed" && written.length < 2 && early.push(written.length);
     const { engine, runs, states } = await toyEngine({ store, onChange });
@@ -74,10 +77,11 @@ describe("the engine", () => {
 
   test("keys a result by its meaning: not by id, place, title, view settings, file names or spelt-out defaults", async () => {
     const { engine } = await toyEngine();
-    const keyOf = async (node) => (
-      await engine.update(toyGraph({ [node[4] ?? "n"]: node })),
-      engine.wire(node[4] ?? "n").step.key
-    );
+    async function keyOf(node) {
+      const id = node[4] ?? "n";
+      await engine.update(toyGraph({ [id]: node }));
+      return engine.wire(id).step.key;
+    }
     const file = (name, sha256) => ["file", { file: [{ name, size: 1, sha256 }] }];
     expect(
       await keyOf(["constant", { value: 1, colour: "red" }, {}, { title: "T", position: [5, 5] }, "other"]),
@@ -129,6 +133,12 @@ describe("the engine", () => {
       (graph) => setParam(graph, "sum", "gain", 101),
       "failed",
       /gain must be at most 100/,
+    ],
+    [
+      "a null value",
+      (graph) => updateNode(graph, "sum", (node) => ({ ...node, params: { gain: null } })),
+      "failed",
+      /gain must be a number, not null. Give it a value, or leave it out/,
     ],
     [
       "a wire from nowhere",

@@ -1,38 +1,38 @@
-const paused: (() => void)[] = [];
+const resumers: (() => void)[] = [];
 let channel: MessageChannel | undefined;
 
-/** Lets waiting messages in. A timer would do, but browsers stretch a chain of timers to 4 ms each. */
+/** Yields to the event loop. A timer would do, but browsers stretch a chain of timers to 4 ms each. */
 export function pause(): Promise<void> {
+  if (typeof setImmediate === "function") return new Promise((resolve) => setImmediate(resolve));
   return new Promise((resolve) => {
-    if (typeof setImmediate === "function") return void setImmediate(resolve);
     channel ??= new MessageChannel();
-    channel.port1.onmessage = () => paused.shift()!();
-    paused.push(resolve);
+    channel.port1.onmessage = () => resumers.shift()?.();
+    resumers.push(resolve);
     channel.port2.postMessage(null);
   });
 }
 
-/** Where running work stops for a moment, or for as long as the user has paused it. */
+/** Running work passes this at every yield. It is closed for as long as the user has paused the graph. */
 export class Gate {
   private closed = false;
-  private readonly waiting = new Set<() => void>();
+  private readonly waiters = new Set<() => void>();
 
-  set(closed: boolean): void {
+  setClosed(closed: boolean): void {
     this.closed = closed;
-    if (!closed) for (const wake of this.waiting) wake();
+    if (!closed) for (const wake of this.waiters) wake();
   }
 
-  /** Throws if the work is cancelled, before or meanwhile. */
+  /** Yields to the event loop, then waits until the gate is open. Throws if the work is cancelled. */
   async pass(signal: AbortSignal): Promise<void> {
     await pause();
     while (this.closed && !signal.aborted) {
       await new Promise<void>((resolve) => {
         const wake = () => {
-          this.waiting.delete(wake);
+          this.waiters.delete(wake);
           signal.removeEventListener("abort", wake);
           resolve();
         };
-        this.waiting.add(wake);
+        this.waiters.add(wake);
         signal.addEventListener("abort", wake);
       });
     }

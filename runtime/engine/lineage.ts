@@ -1,5 +1,5 @@
-import { mapValues } from "./planner.ts";
-import { inputSteps, type Step } from "./step.ts";
+import { mapValues } from "../records.ts";
+import { inputSteps, type Step, wiresOf } from "./step.ts";
 
 export interface Ancestor {
   key: string;
@@ -11,20 +11,27 @@ export interface Ancestor {
   inputs: Record<string, { node: string; port: string; key: string }[]>;
 }
 
+function asAncestor({ key, node, definition, params, inputs }: Step): Ancestor {
+  return {
+    key,
+    node,
+    type: definition.type,
+    version: definition.version,
+    params,
+    inputs: mapValues(inputs, (input) =>
+      wiresOf(input).map(({ step, port }) => ({ node: step.node, port, key: step.key })),
+    ),
+  };
+}
+
 /** How a result was made: its own step first, and each step before those that it used. */
-export function lineageOf(step: Step): Ancestor[] {
-  const order = new Map<string, Step>();
-  (function visit(next: Step) {
-    if (order.has(next.key)) return;
-    inputSteps(next).forEach(visit);
-    order.set(next.key, next);
-  })(step);
-  return [...order.values()]
-    .reverse()
-    .map(({ key, node, definition: { type, version }, params, inputs }) => ({
-      ...{ key, node, type, version, params },
-      inputs: mapValues(inputs, (wires) =>
-        [wires].flat().map((wire) => ({ node: wire.step.node, port: wire.port, key: wire.step.key })),
-      ),
-    }));
+export function lineageOf(result: Step): Ancestor[] {
+  const inputsFirst = new Map<string, Step>();
+  function visit(step: Step): void {
+    if (inputsFirst.has(step.key)) return;
+    inputSteps(step).forEach(visit);
+    inputsFirst.set(step.key, step);
+  }
+  visit(result);
+  return [...inputsFirst.values()].reverse().map(asAncestor);
 }

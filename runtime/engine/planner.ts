@@ -9,28 +9,38 @@ import {
   messageOf,
   type NodeDefinition,
   type NodeDescription,
+  type Output,
+  type Port,
   type Variant,
 } from "../node.ts";
-import { checkParam, type FileRef } from "../params.ts";
-import { type FlatGraph, ownerOf } from "./flatten.ts";
-import { isWire, type Obstacle, type Step, type Wire } from "./step.ts";
+import { checkParam } from "../params.ts";
+import type { FlatGraph } from "./flatten.ts";
+import { filesBehind, keyOf } from "./key.ts";
+import {
+  isObstacle,
+  isWire,
+  type Obstacle,
+  type Planned,
+  type Step,
+  waitingFor,
+  type Wire,
+  wiresOf,
+} from "./step.ts";
 
 const waiting = (message: string): Obstacle => ({ state: "waiting", message });
 const failed = (message: string): Obstacle => ({ state: "failed", message });
 
-/** Among several files the names say which is which. The folder's own name, or a BART array's, says nothing. */
-function fileIdentity(files: FileRef[]): string[] {
-  return files
-    .map(({ name, sha256 }) =>
-      files.length > 1
-        ? `${sha256} ${name.slice(name.indexOf("/") + 1).replace(files.length === 2 ? /.*\.(?=cfl$|hdr$)/ : /^$/, "")}`
-        : sha256,
-    )
-    .sort();
-}
+/** Whether an output depends on the input or parameter of this name. */
+const dependsOn = ({ uses }: Output, name: string): boolean => !uses || uses.includes(name);
+
+/** Outputs that agree in these are computed by one step. */
+export const sameStep = (a: Output, b: Output): boolean =>
+  String(a.uses) === String(b.uses) &&
+  Boolean(a.light) === Boolean(b.light) &&
+  String(a.needs ?? []) === String(b.needs ?? []);
 
 export class Planner {
-  private readonly planned = new Map<Ref, Wire | Obstacle>();
+  private readonly planned = new Map<Ref, Planned>();
   private readonly variants = new Map<string, Planner>();
 
   constructor(
@@ -44,7 +54,7 @@ export class Planner {
     private readonly repeats = 1,
   ) {}
 
-  plan(reference: Ref): Wire | Obstacle {
+  plan(reference: Ref): Planned {
     const [id, named] = splitRef(this.graph.resolve(reference, "output"));
     const node = this.graph.nodes.get(id);
     if (!node) return failed(`There is no output ${reference}. Wire this input again.`);
@@ -58,19 +68,20 @@ export class Planner {
     if (!entry(description.outputs, port))
       return failed(`${id} has no output ${port}; it has ${Object.keys(description.outputs).join(", ")}.`);
     const ref = `${id}.${port}`;
-    if (!this.planned.has(ref)) this.planned.set(ref, this.guarded(node, description, port));
-    return this.planned.get(ref)!;
+    const planned = this.planned.get(ref) ?? this.planOutput(node, description, port);
+    this.planned.set(ref, planned);
+    return planned;
   }
 
-  private guarded(node: GraphNode, description: NodeDescription, port: string): Wire | Obstacle {
+  private planOutput(node: GraphNode, description: NodeDescription, port: string): Planned {
     const ref = `${node.id}.${port}`;
     if (this.path.size > LIMITS.chain)
       return failed(`More than ${LIMITS.chain} nodes follow one another. Shorten the chain.`);
     this.path.add(ref);
     try {
       return node.bypass
-        ? this.bypass(node, description, port)
-        : this.step(node, description as NodeDefinition, port);
+        ? this.planBypass(node, description, port)
+        : this.planStep(node, description as NodeDefinition, port);
     } catch (error) {
       return failed(messageOf(error));
     } finally {
@@ -78,131 +89,152 @@ export class Planner {
     }
   }
 
-  /** What is wired to an input, as the node that has the input sees it. */
-  private source(node: GraphNode, description: NodeDescription, name: string, ref: Ref): Wire | Obstacle {
+  /** The output `ref`, as the node sees it whose input `name` it is wired to. */
+  private planInput(node: GraphNode, name: string, input: Port, ref: Ref): Planned {
     const id = nodeOf(this.graph.resolve(ref, "output"));
     if ([...this.path].some((other) => nodeOf(other) === id))
       return failed(`The wire from ${ref} closes a loop. Remove one wire of it.`);
     const planned = this.plan(ref);
-    if (!isWire(planned)) {
-      const outputs =
-        this.graph.nodes.has(id) && describe(this.graph.nodes.get(id)!, this.catalogue)?.outputs;
-      const dangling =
-        outputs === false ||
-        (outputs && ref.includes(".") && !entry(outputs, splitRef(this.graph.resolve(ref, "output"))[1]!));
-      return dangling ? planned : { ...waiting(`Waiting for ${ownerOf(id)}.`), absent: planned.absent };
+    // A wire from nowhere is this node's fault. Any other obstacle is reported by the node upstream.
+    if (isObstacle(planned)) {
+      const state = planned.state === "stale" ? "stale" : "waiting";
+      return this.isDangling(ref) ? planned : { ...waitingFor(id), state, absent: planned.absent };
     }
-    const [port, types] = [inputPort(description, name)!, typesOfWire(planned)];
-    return accepts(port, types)
-      ? planned
-      : failed(
-          `${name} of ${node.id} takes ${port.types.join(" or ")}, but ${ref} gives ${types.join(" or ")}. Wire it again.`,
-        );
+    const types = typesOfWire(planned);
+    if (accepts(input, types)) return planned;
+    return failed(
+      `${name} of ${node.id} takes ${input.types.join(" or ")}, but ${ref} gives ${types.join(" or ")}. Wire it again.`,
+    );
   }
 
-  private bypass(node: GraphNode, description: NodeDescription, port: string): Wire | Obstacle {
-    const { types } = description.outputs[port];
+  /** Whether a wire names a node that does not exist, or an output that its node lacks. */
+  private isDangling(ref: Ref): boolean {
+    const [id, port = ""] = splitRef(this.graph.resolve(ref, "output"));
+    const node = this.graph.nodes.get(id);
+    if (!node) return true;
+    const outputs = describe(node, this.catalogue)?.outputs;
+    return outputs !== undefined && ref.includes(".") && !entry(outputs, port);
+  }
+
+  /** A bypassed node passes on its first input that has the output's type. */
+  private planBypass(node: GraphNode, description: NodeDescription, port: string): Planned {
+    const output = description.outputs[port];
     for (const [name, input] of Object.entries(description.inputs)) {
       const ref = entry(node.inputs, name);
-      const source = ref && accepts(input, types) && this.source(node, description, name, ref);
-      if (source && (!isWire(source) || accepts({ types }, typesOfWire(source)))) return source;
+      if (!ref || !accepts(input, output.types)) continue;
+      const source = this.planInput(node, name, input, ref);
+      if (isObstacle(source) || accepts(output, typesOfWire(source))) return source;
     }
-    return { ...waiting("Bypassed."), absent: true };
+    return { ...waiting("Bypassed."), waitCause: "bypassed", absent: true };
   }
 
-  private step(node: GraphNode, definition: NodeDefinition, port: string): Wire | Obstacle {
+  private planStep(node: GraphNode, definition: NodeDefinition, port: string): Planned {
     if ((node.version ?? 1) > definition.version)
       return failed("This node was saved by a newer kwire. Update kwire to run it.");
-    const { uses, light = false, needs = [] } = definition.outputs[port];
-    const used = (name: string) => !uses || uses.includes(name);
-    const params: Step["params"] = {};
-    for (const [name, param] of Object.entries(definition.params)) {
-      const value = entry(this.overrides, `${node.id}.${name}`) ?? entry(node.params, name) ?? param.default;
-      if (used(name) && !param.view) params[name] = checkParam(name, param, value);
-    }
+    const output = definition.outputs[port];
+    const params = this.checkedParams(node, definition, output);
     const missing = definition.missing?.(params, (name) => Boolean(entry(node.inputs, name)));
-    if (missing) return waiting(missing);
+    if (missing) return typeof missing === "string" ? waiting(missing) : { state: "waiting", ...missing };
 
-    const planners = definition.vary && this.vary(node, definition.vary(params));
-    const inputs: Step["inputs"] = {};
-    for (const name of [...Object.keys(definition.inputs), ...Object.keys(params)].filter(used)) {
-      const [input, ref] = [inputPort(definition, name), entry(node.inputs, name)];
-      const required = input && (!input.optional || needs.includes(name));
-      if (!ref && required) return waiting(`Wire ${input.types[0]} to its ${name} input.`);
-      if (!ref || !input || entry(this.overrides, `${node.id}.${name}`) !== undefined) continue;
-      const varied = planners && name in definition.inputs;
-      const sources = (varied ? planners : [this]).map((planner) =>
-        planner.source(node, definition, name, ref),
-      );
-      const obstacle = sources.find((source): source is Obstacle => !isWire(source));
-      if (obstacle && (required || !obstacle.absent)) return { ...obstacle, absent: false };
-      if (obstacle) continue;
-      inputs[name] = varied ? (sources as Wire[]) : (sources[0] as Wire);
-      delete params[name];
-    }
+    const wired = this.planInputs(node, definition, output, params);
+    if ("obstacle" in wired) return wired.obstacle;
+    const { inputs } = wired;
+    // A wire takes the place of a parameter's own value.
+    for (const name of Object.keys(inputs)) delete params[name];
 
-    const peers = Object.entries(definition.outputs).filter(
-      ([, other]) =>
-        String(other.uses) === String(uses) &&
-        (other.light ?? false) === light &&
-        String(other.needs ?? []) === String(needs),
+    const outputs = Object.keys(definition.outputs).filter((name) =>
+      sameStep(definition.outputs[name], output),
     );
-    const outputs = peers.map(([name]) => name);
-    const isFiles = (name: string) => definition.params[name].kind === "files";
-    const key = this.hashes.key([
-      definition.type,
-      definition.version,
-      outputs,
-      mapValues(params, (value, name) => (isFiles(name) ? fileIdentity(value as FileRef[]) : value)),
-      mapValues(inputs, (wires) => [wires].flat().map((wire) => `${wire.step.key}.${wire.port}`)),
-    ]);
-    const files = [
-      ...Object.keys(params).flatMap((name) => (isFiles(name) ? (params[name] as FileRef[]) : [])),
-      ...Object.values(inputs).flatMap((wires) => [wires].flat().flatMap(({ step }) => step.files)),
-    ];
+    const content = { definition, outputs, params, inputs };
     const step: Step = {
-      key,
+      ...content,
+      key: keyOf(content, this.hashes),
       node: node.id,
-      definition,
-      outputs,
-      light,
+      light: output.light ?? false,
       varied: Object.keys(this.overrides).length > 0,
-      params,
-      inputs,
       own: {},
-      files: [...new Map(files.map((file) => [file.sha256, file])).values()],
+      files: filesBehind(content),
     };
+    // The step is registered before its siblings are planned, because they may ask for its outputs in turn.
     for (const name of outputs) this.planned.set(`${node.id}.${name}`, { step, port: name });
-    for (const [name, other] of Object.entries(definition.outputs)) {
-      const sibling = !outputs.includes(name) && other.uses?.every(used) && this.plan(`${node.id}.${name}`);
-      if (sibling && isWire(sibling)) step.own[name] = sibling;
-    }
+    step.own = this.planOwnOutputs(step, output);
     return { step, port };
   }
 
-  private vary(node: GraphNode, variants: Variant[]): Planner[] {
+  /** The values of the parameters that an output depends on. Throws if one is invalid. */
+  private checkedParams(node: GraphNode, definition: NodeDefinition, output: Output): Step["params"] {
+    const params: Step["params"] = {};
+    for (const [name, param] of Object.entries(definition.params)) {
+      if (param.view || !dependsOn(output, name)) continue;
+      // Only a parameter that is left out takes its default. A null is checked, and refused, like any other value.
+      const given = [entry(this.overrides, `${node.id}.${name}`), entry(node.params, name), param.default];
+      const value = given.find((candidate) => candidate !== undefined);
+      params[name] = checkParam(name, param, value);
+    }
+    return params;
+  }
+
+  /** The wires of the inputs and parameters that an output depends on, or the first obstacle among them. */
+  private planInputs(
+    node: GraphNode,
+    definition: NodeDefinition,
+    output: Output,
+    params: Step["params"],
+  ): Pick<Step, "inputs"> | { obstacle: Obstacle } {
+    const variantPlanners = definition.vary && this.plannersFor(node, definition.vary(params));
+    const inputs: Step["inputs"] = {};
+    for (const name of [...Object.keys(definition.inputs), ...Object.keys(params)]) {
+      const input = inputPort(definition, name);
+      if (!input || !dependsOn(output, name)) continue;
+      const ref = entry(node.inputs, name);
+      const required = !input.optional || output.needs?.includes(name);
+      if (!ref && required) return { obstacle: waiting(`Wire ${input.types[0]} to its ${name} input.`) };
+      const overridden = entry(this.overrides, `${node.id}.${name}`) !== undefined;
+      if (!ref || overridden) continue;
+
+      const varied = variantPlanners && name in definition.inputs;
+      const planners = varied ? variantPlanners : [this];
+      const sources = planners.map((planner) => planner.planInput(node, name, input, ref));
+      const obstacle = sources.find(isObstacle);
+      if (obstacle?.absent && !required) continue;
+      if (obstacle) return { obstacle: { ...obstacle, absent: false } };
+      const wires = sources.filter(isWire);
+      inputs[name] = varied ? wires : wires[0];
+    }
+    return { inputs };
+  }
+
+  /** The node's other outputs that a step may ask for: those that depend on nothing that its `output` does not. */
+  private planOwnOutputs(step: Step, output: Output): Step["own"] {
+    const own: Step["own"] = {};
+    for (const [name, { uses }] of Object.entries(step.definition.outputs)) {
+      if (step.outputs.includes(name) || !uses?.every((used) => dependsOn(output, used))) continue;
+      const sibling = this.plan(`${step.node}.${name}`);
+      if (isWire(sibling)) own[name] = sibling;
+    }
+    return own;
+  }
+
+  /** A planner for each point of a sweep. */
+  private plannersFor(node: GraphNode, variants: Variant[]): Planner[] {
     const repeats = this.repeats * variants.length;
     if (repeats > LIMITS.variants)
       throw new Error(`That makes ${repeats} runs, and the limit is ${LIMITS.variants}. Take fewer values.`);
     return variants.map((variant) => {
-      const overrides = {
-        ...this.overrides,
-        ...Object.fromEntries(
-          Object.entries(variant).map(([ref, value]) => [this.target(node, ref, value), value]),
-        ),
-      };
+      const overrides = { ...this.overrides };
+      for (const [ref, value] of Object.entries(variant))
+        overrides[this.variedParam(node, ref, value)] = value;
       const name = JSON.stringify(overrides);
-      if (!this.variants.has(name))
-        this.variants.set(
-          name,
-          new Planner(this.graph, this.catalogue, this.hashes, overrides, this.path, repeats),
-        );
-      return this.variants.get(name)!;
+      const planner =
+        this.variants.get(name) ??
+        new Planner(this.graph, this.catalogue, this.hashes, overrides, this.path, repeats);
+      this.variants.set(name, planner);
+      return planner;
     });
   }
 
   /** The parameter that a variant names, which must be a number upstream of the node that varies it. */
-  private target(varying: GraphNode, ref: Ref, value: number): Ref {
+  private variedParam(varying: GraphNode, ref: Ref, value: number): Ref {
     const resolved = this.graph.resolve(ref, "param");
     const [id, name = ""] = splitRef(resolved);
     const ancestors = new Set([varying.id]);
@@ -211,7 +243,7 @@ export class Planner {
         ancestors.add(nodeOf(this.graph.resolve(source, "output")));
     }
     const node = id !== varying.id && ancestors.has(id) && this.graph.nodes.get(id);
-    const param = node && entry(this.catalogue.get(node.type)?.params, name);
+    const param = node && entry(describe(node, this.catalogue)?.params, name);
     if (!param || param.kind !== "number")
       throw new Error(`"${ref}" is no numeric parameter upstream of this node. Name one as node.parameter.`);
     checkParam(ref, param, value);
@@ -222,12 +254,5 @@ export class Planner {
 function typesOfWire({ step, port }: Wire): readonly string[] {
   const { types, like } = step.definition.outputs[port];
   const source = like && step.inputs[like];
-  return source ? typesOfWire([source].flat()[0]) : types;
-}
-
-export function mapValues<T, U>(
-  record: Record<string, T>,
-  map: (value: T, name: string) => U,
-): Record<string, U> {
-  return Object.fromEntries(Object.entries(record).map(([name, value]) => [name, map(value, name)]));
+  return source ? typesOfWire(wiresOf(source)[0]) : types;
 }

@@ -1,13 +1,22 @@
 // What a node of a document has for ports and parameters, whether it is from the catalogue or a group.
-import { type Catalogue, entry, type NodeDescription, type Output, type Port } from "../node.ts";
+import { CODE } from "../cells/declaration.ts";
+import { describeCell } from "../cells/describe-cell.ts";
+import {
+  type Descriptions,
+  type EditorHints,
+  entry,
+  type NodeDescription,
+  type Output,
+  type Port,
+} from "../node.ts";
 import { isValid } from "../params.ts";
 import { findNode, type Graph, type GraphNode, type Group, nodeOf, type Ref, splitRef } from "./document.ts";
 
 export const NUMBER_PORT: Port = { types: ["number"], optional: true };
 
-const groups = new WeakMap<Group, NodeDescription>();
+const groupDescriptions = new WeakMap<Group, NodeDescription>();
 
-function describeGroup(group: Group, catalogue: Catalogue): NodeDescription {
+function describeGroup(group: Group, catalogue: Descriptions): NodeDescription {
   function exposed<T>(
     refs: [string, string][],
     pick: (node: GraphNode, description: NodeDescription, name: string) => T | undefined,
@@ -46,10 +55,18 @@ function describeGroup(group: Group, catalogue: Catalogue): NodeDescription {
 }
 
 /** Nothing for a node of an unknown type. */
-export function describe(node: GraphNode, catalogue: Catalogue): NodeDescription | undefined {
-  if (node.type !== "group" || !node.group) return catalogue.get(node.type);
-  if (!groups.has(node.group)) groups.set(node.group, describeGroup(node.group, catalogue));
-  return groups.get(node.group);
+export function describe(node: GraphNode, catalogue: Descriptions): NodeDescription | undefined {
+  const listed = catalogue.get(node.type);
+  if (listed && node.type === CODE) return describeCell(node, listed);
+  if (node.type !== "group" || !node.group) return listed;
+  const description = groupDescriptions.get(node.group) ?? describeGroup(node.group, catalogue);
+  groupDescriptions.set(node.group, description);
+  return description;
+}
+
+/** Empty for most nodes, for one of an unknown type, and for no node at all. */
+export function editorHints(node: GraphNode | undefined, catalogue: Descriptions): EditorHints {
+  return (node && describe(node, catalogue)?.editor) ?? {};
 }
 
 /** An input, or a numeric parameter taken as one. */
@@ -67,7 +84,7 @@ export function defaultOutput(node: GraphNode, { outputs }: NodeDescription): st
 }
 
 /** "node.port", with the default output spelt out. */
-export function fullRef(graph: Pick<Graph, "nodes">, ref: Ref, catalogue: Catalogue): Ref {
+export function fullRef(graph: Pick<Graph, "nodes">, ref: Ref, catalogue: Descriptions): Ref {
   const node = ref.includes(".") ? undefined : findNode(graph, ref);
   const description = node && describe(node, catalogue);
   const name = description && defaultOutput(node, description);
@@ -78,16 +95,17 @@ export function fullRef(graph: Pick<Graph, "nodes">, ref: Ref, catalogue: Catalo
 export function typesOf(
   graph: Pick<Graph, "nodes">,
   ref: Ref,
-  catalogue: Catalogue,
+  catalogue: Descriptions,
   visited = new Set<Ref>(),
 ): readonly string[] {
   const node = findNode(graph, nodeOf(ref));
-  const port =
-    node && entry(describe(node, catalogue)?.outputs, splitRef(fullRef(graph, ref, catalogue))[1] ?? "");
-  const source = port?.like && entry(node?.inputs, port.like);
-  return source && !visited.has(source)
-    ? typesOf(graph, source, catalogue, visited.add(source))
-    : (port?.types ?? []);
+  if (!node) return [];
+  const [, name = ""] = splitRef(fullRef(graph, ref, catalogue));
+  const port = entry(describe(node, catalogue)?.outputs, name);
+  const source = port?.like && entry(node.inputs, port.like);
+  if (!source || visited.has(source)) return port?.types ?? [];
+  visited.add(source);
+  return typesOf(graph, source, catalogue, visited);
 }
 
 export const accepts = (input: Port, types: readonly string[]): boolean =>
@@ -95,11 +113,12 @@ export const accepts = (input: Port, types: readonly string[]): boolean =>
 
 /** For showing: the default stands in for a value that will not do. */
 export function paramValue(node: GraphNode, description: NodeDescription, name: string): unknown {
-  const [param, value] = [entry(description.params, name), entry(node.params, name)];
+  const param = entry(description.params, name);
+  const value = entry(node.params, name);
   return param && (isValid(param, value) ? value : param.default);
 }
 
-export const titleOf = (node: GraphNode, catalogue: Catalogue): string =>
+export const titleOf = (node: GraphNode, catalogue: Descriptions): string =>
   node.title || (describe(node, catalogue)?.title ?? node.type);
 
 /** What has to be computed to show a graph: every wired output, and the default output of nodes that feed none. */

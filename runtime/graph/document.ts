@@ -8,13 +8,15 @@ import {
   taskSchema,
 } from "../lab/schema.ts";
 
+/** The `version` of the graph files that this release writes. `loadGraph` migrates earlier ones. */
 export const FORMAT_VERSION = 1;
 
 export const ID_PATTERN = /^[A-Za-z][\w-]{0,63}$/;
 
-/** "node" for its default output, or "node.port". */
+/** Names an output: "node.port", or "node" alone for the node's default output. */
 export type Ref = string;
 
+/** One node of a graph, with its settings and the wires that lead into it. */
 export interface GraphNode {
   id: string;
   type: string;
@@ -27,8 +29,14 @@ export interface GraphNode {
   inputs?: Record<string, Ref>;
   position?: [number, number];
   bypass?: boolean;
+  /** Its card shows only its title. */
+  collapsed?: boolean;
+  /** Its figure is also shown below the graph. */
+  pinned?: boolean;
   /** Of a node whose type is "group". */
   group?: Group;
+  /** Of a code cell: the ports and parameters that its source declared when it last compiled. */
+  declared?: unknown;
 }
 
 /** Nodes folded into one. Its ports and parameters stand for "node.name" inside. */
@@ -55,6 +63,7 @@ export interface Work {
   start?: GraphNode[];
 }
 
+/** The document in a .kwire.json file. It is plain data, and edits return a new one. */
 export interface Graph {
   version: number;
   title?: string;
@@ -79,6 +88,9 @@ const nodeSchema: z.ZodMiniType<GraphNode> = z.looseObject({
   inputs: z.optional(names(z.string())),
   position: z.optional(z.tuple([z.number(), z.number()])),
   bypass: z.optional(z.boolean()),
+  collapsed: z.optional(z.boolean()),
+  pinned: z.optional(z.boolean()),
+  declared: z.optional(z.unknown()),
   get group() {
     return z.optional(
       z.looseObject({
@@ -116,6 +128,7 @@ export const graphSchema: z.ZodMiniType<Graph> = z.looseObject({
   ),
 });
 
+/** Makes a graph without nodes, in the current format. */
 export const emptyGraph = (title = "Untitled"): Graph => ({ version: FORMAT_VERSION, title, nodes: [] });
 
 export function splitRef(ref: Ref): [node: string, name: string | undefined] {
@@ -128,6 +141,6 @@ export const nodeOf = (ref: Ref): string => splitRef(ref)[0];
 export const findNode = ({ nodes }: Pick<Graph, "nodes">, id: string): GraphNode | undefined =>
   nodes.find((node) => node.id === id);
 
-/** Those in groups too. */
+/** Lists the nodes and, at any depth, the members of their groups. */
 export const allNodes = (nodes: GraphNode[]): GraphNode[] =>
   nodes.flatMap((node) => [node, ...allNodes(node.group?.nodes ?? [])]);

@@ -1,6 +1,6 @@
 // Edits give a new document and share whatever they leave alone.
 import { ANSWER } from "../lab/schema.ts";
-import { type Catalogue, entry } from "../node.ts";
+import { type Descriptions, entry } from "../node.ts";
 import { describe } from "./describe.ts";
 import {
   type Cell,
@@ -30,10 +30,11 @@ export function withEntry<T>(
   return entries.length > 0 ? Object.fromEntries(entries) : undefined;
 }
 
-/** With `undefined` the parameter goes back to its default. */
+/** Returns the graph with a parameter of the node `id` set, or with `undefined` back at its default. The value is not checked. */
 export const setParam = (graph: Graph, id: string, name: string, value: unknown): Graph =>
   updateNode(graph, id, (node) => ({ ...node, params: withEntry(node.params, name, value) }));
 
+/** Returns the graph with `source` wired to an input of the node `id`, or with `undefined` unwired. Types are not checked. */
 export const setInput = (graph: Graph, id: string, name: string, source: Ref | undefined): Graph =>
   updateNode(graph, id, (node) => ({ ...node, inputs: withEntry(node.inputs, name, source) }));
 
@@ -48,6 +49,7 @@ export function freeName(wanted: string, taken: (name: string) => boolean): stri
 export const freeId = (graph: Graph, wanted: string): string =>
   freeName(wanted, (id) => Boolean(findNode(graph, id)));
 
+/** Returns the graph with the nodes appended. Their ids must be free. Throws past the limits on nodes and nesting. */
 export function addNodes(graph: Graph, nodes: GraphNode[]): Graph {
   checkLimits([...graph.nodes, ...nodes]);
   return { ...graph, nodes: [...graph.nodes, ...nodes] };
@@ -56,7 +58,7 @@ export function addNodes(graph: Graph, nodes: GraphNode[]): Graph {
 export function createNode(
   graph: Graph,
   type: string,
-  catalogue: Catalogue,
+  catalogue: Descriptions,
   position: [number, number],
 ): GraphNode {
   const version = catalogue.get(type)?.version ?? 1;
@@ -71,7 +73,7 @@ export function createNode(
 /** Says what a reference becomes, or nothing to drop it. `kind` tells an output from a parameter of the same name. */
 export type Redirect = (ref: Ref, kind: "output" | "param") => Ref | undefined;
 
-export function redirectNode(node: GraphNode, redirect: Redirect, catalogue: Catalogue): GraphNode {
+export function redirectNode(node: GraphNode, redirect: Redirect, catalogue: Descriptions): GraphNode {
   let next = node;
   for (const [name, source] of Object.entries(node.inputs ?? {})) {
     const moved = redirect(source, "output");
@@ -87,7 +89,7 @@ export function redirectNode(node: GraphNode, redirect: Redirect, catalogue: Cat
 }
 
 /** Applies to wires, to parameters that name others, to the notebook and to a lab's rules. */
-export function redirectAll(graph: Graph, redirect: Redirect, catalogue: Catalogue): Graph {
+export function redirectAll(graph: Graph, redirect: Redirect, catalogue: Descriptions): Graph {
   const moved = (refs: Ref[] | undefined, kind: "output" | "param") =>
     refs?.flatMap((ref) => redirect(ref, kind) ?? []);
   // A check of something that is gone stays, and fails, so that its author notices.
@@ -123,17 +125,19 @@ export function redirectAll(graph: Graph, redirect: Redirect, catalogue: Catalog
   };
 }
 
-export function removeNodes(graph: Graph, ids: readonly string[], catalogue: Catalogue): Graph {
+/** Returns the graph without these nodes, and without the wires, controls and figures that refer to them. */
+export function removeNodes(graph: Graph, ids: readonly string[], catalogue: Descriptions): Graph {
   const rest = { ...graph, nodes: graph.nodes.filter(({ id }) => !ids.includes(id)) };
   return redirectAll(rest, (ref) => (ids.includes(nodeOf(ref)) ? undefined : ref), catalogue);
 }
 
 export function renamed(ref: Ref, ids: ReadonlyMap<string, string>): Ref {
   const [id, name] = splitRef(ref);
-  return [ids.get(id) ?? id, ...(name === undefined ? [] : [name])].join(".");
+  const newId = ids.get(id) ?? id;
+  return name === undefined ? newId : `${newId}.${name}`;
 }
 
-export function renameNode(graph: Graph, from: string, to: string, catalogue: Catalogue): Graph {
+export function renameNode(graph: Graph, from: string, to: string, catalogue: Descriptions): Graph {
   if (from === to) return graph;
   if (!ID_PATTERN.test(to))
     throw new Error("An id starts with a letter and goes on with letters, digits, - and _.");
@@ -146,6 +150,18 @@ export function renameNode(graph: Graph, from: string, to: string, catalogue: Ca
   );
 }
 
+/** For each of the nodes, an id that the graph does not have. */
+function freeIds(graph: Graph, nodes: GraphNode[]): Map<string, string> {
+  const taken = new Set(graph.nodes.map(({ id }) => id));
+  const ids = new Map<string, string>();
+  for (const { id } of nodes) {
+    const free = freeName(id, (name) => taken.has(name));
+    ids.set(id, free);
+    taken.add(free);
+  }
+  return ids;
+}
+
 /**
  * Adds copies under free ids. Wires among them follow the copies. Wires from other nodes stay only with
  * `keepOutside`: in another document the same id may be something else.
@@ -153,28 +169,20 @@ export function renameNode(graph: Graph, from: string, to: string, catalogue: Ca
 export function insertCopies(
   graph: Graph,
   nodes: GraphNode[],
-  catalogue: Catalogue,
+  catalogue: Descriptions,
   offset: [number, number],
   keepOutside: boolean,
 ) {
-  const taken = new Set(graph.nodes.map(({ id }) => id));
-  const ids = new Map<string, string>();
-  for (const { id } of nodes)
-    taken.add(
-      ids
-        .set(
-          id,
-          freeName(id, (name) => taken.has(name)),
-        )
-        .get(id)!,
-    );
+  const ids = freeIds(graph, nodes);
+  const redirect: Redirect = (ref) => {
+    if (ids.has(nodeOf(ref))) return renamed(ref, ids);
+    return keepOutside ? ref : undefined;
+  };
   const copies = nodes.map((node): GraphNode => {
     const [x, y] = node.position ?? [0, 0];
-    const redirect: Redirect = (ref) =>
-      ids.has(nodeOf(ref)) ? renamed(ref, ids) : keepOutside ? ref : undefined;
     return {
       ...redirectNode(node, redirect, catalogue),
-      id: ids.get(node.id)!,
+      id: renamed(node.id, ids),
       position: [Math.round(x + offset[0]), Math.round(y + offset[1])],
     };
   });

@@ -1,6 +1,6 @@
 // NAME.kwire.json: reading it, whoever saved it, and writing it so that a small edit makes a small diff.
 import { LIMITS } from "../limits.ts";
-import { type Catalogue, messageOf } from "../node.ts";
+import { type Descriptions, messageOf } from "../node.ts";
 import { allNodes, FORMAT_VERSION, type Graph, type GraphNode, graphSchema } from "./document.ts";
 
 /** Entry v brings a document of version v to version v + 1. */
@@ -11,11 +11,11 @@ const MIGRATIONS: Migrations = {};
 /** Each group costs three levels of JSON. */
 const MAX_JSON_DEPTH = 3 * LIMITS.nesting + 16;
 
-function tooDeep(value: unknown, room: number): boolean {
+function tooDeep(value: unknown, levelsLeft: number): boolean {
   return (
     typeof value === "object" &&
     value !== null &&
-    (room === 0 || Object.values(value).some((child) => tooDeep(child, room - 1)))
+    (levelsLeft === 0 || Object.values(value).some((child) => tooDeep(child, levelsLeft - 1)))
   );
 }
 
@@ -32,13 +32,14 @@ export function checkLimits(nodes: GraphNode[]): void {
     throw new Error(`The graph has groups more than ${LIMITS.nesting} deep. Unfold some.`);
 }
 
-function upgrade(nodes: GraphNode[], catalogue: Catalogue): GraphNode[] {
+function upgrade(nodes: GraphNode[], catalogue: Descriptions): GraphNode[] {
   const seen = new Set<string>();
   return nodes.map((node) => {
     if (seen.has(node.id)) throw new Error(`Two nodes are called "${node.id}". Rename one.`);
     seen.add(node.id);
     if (node.group) return { ...node, group: { ...node.group, nodes: upgrade(node.group.nodes, catalogue) } };
-    const [definition, saved] = [catalogue.get(node.type), node.version ?? 1];
+    const definition = catalogue.get(node.type);
+    const saved = node.version ?? 1;
     if (!definition || saved >= definition.version) return node;
     return {
       ...node,
@@ -48,10 +49,23 @@ function upgrade(nodes: GraphNode[], catalogue: Catalogue): GraphNode[] {
   });
 }
 
-/** Checks a document and brings it, and its nodes, up to date. What it does not know it keeps. */
+function checkSchema(document: unknown): void {
+  const issue = graphSchema.safeParse(document).error?.issues[0];
+  if (!issue) return;
+  let wanted = "expected" in issue ? `of type ${issue.expected}` : "as the schema has it";
+  if (issue.path.at(-1) === "id") wanted = "a name of letters, digits, - and _ that starts with a letter";
+  throw new Error(
+    `The graph is damaged: ${issue.path.join(".")} must be ${wanted}. Mend the file, or open an earlier copy.`,
+  );
+}
+
+/**
+ * Checks a parsed document, and migrates it and its nodes to the current versions. Unknown fields and node types
+ * are kept. Throws if the document is damaged, too large, or from a newer release.
+ */
 export function loadGraph(
   value: unknown,
-  catalogue: Catalogue,
+  catalogue: Descriptions,
   migrations = MIGRATIONS,
   current = FORMAT_VERSION,
 ): Graph {
@@ -70,18 +84,7 @@ export function loadGraph(
     throw new Error(`The graph is nested too deeply: groups may go ${LIMITS.nesting} deep. Unfold some.`);
   for (let from = version; from < current; from++)
     document = { ...migrations[from](document), version: from + 1 };
-  const issue = graphSchema.safeParse(document).error?.issues[0];
-  if (issue) {
-    const wanted =
-      issue.path.at(-1) === "id"
-        ? "a name of letters, digits, - and _ that starts with a letter"
-        : "expected" in issue
-          ? `of type ${issue.expected}`
-          : "as the schema has it";
-    throw new Error(
-      `The graph is damaged: ${issue.path.join(".")} must be ${wanted}. Mend the file, or open an earlier copy.`,
-    );
-  }
+  checkSchema(document);
   const graph = document as unknown as Graph;
   checkLimits(graph.nodes);
   const tasks = (graph.notebook ?? []).flatMap(({ task }) => task?.id ?? []);
@@ -91,7 +94,8 @@ export function loadGraph(
   return { ...graph, nodes: upgrade(graph.nodes, catalogue), ...work };
 }
 
-export function parseGraph(text: string, catalogue: Catalogue): Graph {
+/** Reads the text of a .kwire.json file, as `loadGraph` does its parsed value. */
+export function parseGraph(text: string, catalogue: Descriptions): Graph {
   if (text.length > LIMITS.documentBytes)
     throw new Error(
       `A graph may take ${LIMITS.documentBytes / 2 ** 20} MB, and this file is larger. Is it a scan? Give it to a load node.`,
@@ -108,7 +112,8 @@ export function parseGraph(text: string, catalogue: Catalogue): Graph {
   return loadGraph(value, catalogue);
 }
 
-const LEADING = [
+/** The order in which a graph's keys are written. Other keys follow them. */
+const GRAPH_KEYS = [
   "$schema",
   "version",
   "id",
@@ -119,12 +124,20 @@ const LEADING = [
   "params",
   "inputs",
   "position",
+  "collapsed",
+  "pinned",
   "nodes",
   "notebook",
   "lab",
   "work",
 ];
-const NODE_LEADING = ["id", "type", "version", ...LEADING];
+const NODE_KEYS = ["id", "type", "version", ...GRAPH_KEYS];
+
+/** Only nodes and graphs are sorted. A group's ports must keep their order, since the first output is its default. */
+function keyOrder(value: object): string[] {
+  if ("id" in value && "type" in value) return NODE_KEYS;
+  return "nodes" in value && "version" in value ? GRAPH_KEYS : [];
+}
 
 function print(value: unknown, indent: string): string {
   if (typeof value !== "object" || value === null) return JSON.stringify(value) ?? "null";
@@ -134,15 +147,14 @@ function print(value: unknown, indent: string): string {
       return `[${value.map((item) => print(item, inner)).join(", ")}]`;
     return `[\n${value.map((item) => inner + print(item, inner)).join(",\n")}\n${indent}]`;
   }
-  const order =
-    "id" in value && "type" in value ? NODE_LEADING : "nodes" in value && "version" in value ? LEADING : [];
+  const order = keyOrder(value);
   const rank = (key: string) => (order.includes(key) ? order.indexOf(key) : order.length);
   const entries = Object.entries(value).filter(([, item]) => item !== undefined);
-  // A group's ports keep their order: the first output is its default.
-  const sorted = order.length > 0 ? entries.sort(([a], [b]) => rank(a) - rank(b)) : entries;
-  return sorted.length === 0
-    ? "{}"
-    : `{\n${sorted.map(([key, item]) => `${inner}${JSON.stringify(key)}: ${print(item, inner)}`).join(",\n")}\n${indent}}`;
+  if (entries.length === 0) return "{}";
+  entries.sort(([a], [b]) => rank(a) - rank(b));
+  const lines = entries.map(([key, item]) => `${inner}${JSON.stringify(key)}: ${print(item, inner)}`);
+  return `{\n${lines.join(",\n")}\n${indent}}`;
 }
 
+/** Writes the text of a .kwire.json file, with keys in a fixed order so that a small edit makes a small diff. */
 export const printGraph = (graph: Graph): string => `${print(graph, "")}\n`;

@@ -1,17 +1,17 @@
-import { type Catalogue, entry } from "../node.ts";
+import { type Descriptions, entry } from "../node.ts";
 import { type FileRef, isValid } from "../params.ts";
 import { describe } from "./describe.ts";
 import { allNodes, type Graph, type GraphNode } from "./document.ts";
 
 /** The parameter of a node that takes files, if there is one. */
-export function fileParamOf(node: GraphNode, catalogue: Catalogue): string | undefined {
+export function fileParamOf(node: GraphNode, catalogue: Descriptions): string | undefined {
   return Object.entries(describe(node, catalogue)?.params ?? {}).find(
     ([, { kind }]) => kind === "files",
   )?.[0];
 }
 
 /** Every file that a graph names. */
-export function filesOf({ nodes }: Pick<Graph, "nodes">, catalogue: Catalogue): FileRef[] {
+export function filesOf({ nodes }: Pick<Graph, "nodes">, catalogue: Descriptions): FileRef[] {
   const refs = allNodes(nodes).flatMap((node) =>
     Object.entries(describe(node, catalogue)?.params ?? {}).flatMap(([name, param]) => {
       const value = entry(node.params, name);
@@ -25,7 +25,7 @@ export function filesOf({ nodes }: Pick<Graph, "nodes">, catalogue: Catalogue): 
 export function mapFiles(
   nodes: GraphNode[],
   change: (file: FileRef) => FileRef,
-  catalogue: Catalogue,
+  catalogue: Descriptions,
 ): GraphNode[] {
   return nodes.map((node) => {
     const next = node.group

@@ -1,4 +1,4 @@
-import { type Catalogue, entry } from "../node.ts";
+import { type Descriptions, entry } from "../node.ts";
 import { describe, fullRef } from "./describe.ts";
 import { findNode, type Graph, type GraphNode, type Group, nodeOf, type Ref, splitRef } from "./document.ts";
 import {
@@ -30,28 +30,16 @@ function expose(
   return name;
 }
 
-/** Folds nodes into one. Wires that cross the border become its ports, and their main parameters its own. */
-export function foldGroup(
-  graph: Graph,
-  ids: readonly string[],
-  catalogue: Catalogue,
-): { graph: Graph; id: string } {
-  const inside = (ref: Ref) => ids.includes(nodeOf(ref));
-  const members = graph.nodes.filter(({ id }) => ids.includes(id));
-  const feeders = members.flatMap((node) => Object.values(node.inputs ?? {})).filter((ref) => !inside(ref));
-  const between = feeders.find((ref) => upstream(graph, nodeOf(ref)).some(({ id }) => ids.includes(id)));
-  if (between)
-    throw new Error(
-      `${nodeOf(between)} lies between the selected nodes, so a group of them would feed itself. Select it too.`,
-    );
-
-  const id = freeId(graph, "group");
-  const [left, top] = [0, 1].map((axis) => Math.min(...members.map(({ position }) => position?.[axis] ?? 0)));
+/** Moves the members into a new group. Each outside source becomes one input, and `wires` says what feeds it. */
+function enclose(members: GraphNode[], inside: (ref: Ref) => boolean) {
+  const left = Math.min(...members.map(({ position }) => position?.[0] ?? 0));
+  const top = Math.min(...members.map(({ position }) => position?.[1] ?? 0));
   const group: Group = { nodes: [], inputs: {}, outputs: {}, params: {} };
   const wires: Record<string, Ref> = {};
   for (const member of members) {
     let { inputs } = member;
-    for (const [name, source] of Object.entries(member.inputs ?? {}).filter(([, ref]) => !inside(ref))) {
+    for (const [name, source] of Object.entries(member.inputs ?? {})) {
+      if (inside(source)) continue;
       const port =
         Object.keys(wires).find((other) => wires[other] === source) ??
         freeName(name, (other) => Object.hasOwn(wires, other));
@@ -59,30 +47,57 @@ export function foldGroup(
       group.inputs[port] = [...(entry(group.inputs, port) ?? []), `${member.id}.${name}`];
       inputs = withEntry(inputs, name, undefined);
     }
-    group.nodes.push({
-      ...member,
-      inputs,
-      position: [(member.position?.[0] ?? 0) - left, (member.position?.[1] ?? 0) - top],
-    });
+    const [x, y] = member.position ?? [0, 0];
+    group.nodes.push({ ...member, inputs, position: [x - left, y - top] });
   }
-  const isInput = (name: string) => Object.hasOwn(group.inputs, name);
-  for (const member of members) {
-    const description = describe(member, catalogue);
-    for (const [name, port] of Object.entries(description?.inputs ?? {})) {
-      if (!port.optional && !entry(member.inputs, name))
-        group.inputs[freeName(name, (other) => isInput(other) || Object.hasOwn(group.params, other))] = [
-          `${member.id}.${name}`,
-        ];
-    }
-    for (const [name, param] of Object.entries(description?.params ?? {})) {
-      const refers = param.kind === "text" && param.reference;
-      if (!param.advanced && !param.view && !param.when && !refers && !entry(member.inputs, name))
-        expose(group.params, `${member.id}.${name}`, isInput);
-    }
+  return { group, wires, left, top };
+}
+
+const exposeParam = (group: Group, ref: Ref): string =>
+  expose(group.params, ref, (name) => Object.hasOwn(group.inputs, name));
+
+/** Exposes a member's required inputs and main parameters, where they have no wire. */
+function exposeUnwired(group: Group, member: GraphNode, catalogue: Descriptions): void {
+  const { inputs = {}, params = {} } = describe(member, catalogue) ?? {};
+  const taken = (name: string) => Object.hasOwn(group.inputs, name) || Object.hasOwn(group.params, name);
+  for (const [name, port] of Object.entries(inputs)) {
+    if (!port.optional && !entry(member.inputs, name))
+      group.inputs[freeName(name, taken)] = [`${member.id}.${name}`];
   }
+  for (const [name, param] of Object.entries(params)) {
+    const staysInside = param.kind === "text" && (param.reference || param.code);
+    const isMain = !param.advanced && !param.view && !param.when && !staysInside;
+    if (isMain && !entry(member.inputs, name)) exposeParam(group, `${member.id}.${name}`);
+  }
+}
+
+/** Folds nodes into one. Wires that cross the border become its ports, and their main parameters its own. */
+export function foldGroup(
+  graph: Graph,
+  ids: readonly string[],
+  catalogue: Descriptions,
+): { graph: Graph; id: string } {
+  const inside = (ref: Ref) => ids.includes(nodeOf(ref));
+  const members = graph.nodes.filter(({ id }) => ids.includes(id));
+  const outsideSources = members
+    .flatMap((node) => Object.values(node.inputs ?? {}))
+    .filter((ref) => !inside(ref));
+  const between = outsideSources.find((ref) =>
+    upstream(graph, nodeOf(ref)).some(({ id }) => ids.includes(id)),
+  );
+  if (between)
+    throw new Error(
+      `${nodeOf(between)} lies between the selected nodes, so a group of them would feed itself. Select it too.`,
+    );
+
+  const id = freeId(graph, "group");
+  const { group, wires, left, top } = enclose(members, inside);
+  for (const member of members) exposeUnwired(group, member, catalogue);
   const redirect: Redirect = (ref, kind) => {
     if (!inside(ref)) return ref;
-    return `${id}.${kind === "output" ? expose(group.outputs, fullRef(graph, ref, catalogue)) : expose(group.params, ref, isInput)}`;
+    const name =
+      kind === "output" ? expose(group.outputs, fullRef(graph, ref, catalogue)) : exposeParam(group, ref);
+    return `${id}.${name}`;
   };
   const rest = redirectAll(
     { ...graph, nodes: graph.nodes.filter((node) => !ids.includes(node.id)) },
@@ -101,16 +116,16 @@ export function foldGroup(
 export function membersOf(
   node: GraphNode & { group: Group },
   ids: ReadonlyMap<string, string>,
-  catalogue: Catalogue,
+  catalogue: Descriptions,
 ): GraphNode[] {
   const { group } = node;
   const members = new Map(
     group.nodes.map((member) => [
       member.id,
-      { ...redirectNode(member, (ref) => renamed(ref, ids), catalogue), id: ids.get(member.id)! },
+      { ...redirectNode(member, (ref) => renamed(ref, ids), catalogue), id: renamed(member.id, ids) },
     ]),
   );
-  const give = <Field extends "inputs" | "params">(
+  const setOnMember = <Field extends "inputs" | "params">(
     field: Field,
     target: string,
     value: NonNullable<GraphNode[Field]>[string] | undefined,
@@ -121,10 +136,10 @@ export function membersOf(
       members.set(id, { ...member, [field]: withEntry<unknown>(member[field], name, value) });
   };
   for (const [name, targets] of Object.entries(group.inputs))
-    for (const target of targets) give("inputs", target, entry(node.inputs, name));
+    for (const target of targets) setOnMember("inputs", target, entry(node.inputs, name));
   for (const [name, target] of Object.entries(group.params)) {
-    give("params", target, entry(node.params, name));
-    give("inputs", target, entry(node.inputs, name));
+    setOnMember("params", target, entry(node.params, name));
+    setOnMember("inputs", target, entry(node.inputs, name));
   }
   return [...members.values()];
 }
@@ -144,7 +159,11 @@ export function intoGroup(
 export const isGroup = (node: GraphNode | undefined): node is GraphNode & { group: Group } =>
   node?.type === "group" && Boolean(node.group);
 
-export function unfoldGroup(graph: Graph, id: string, catalogue: Catalogue): { graph: Graph; ids: string[] } {
+export function unfoldGroup(
+  graph: Graph,
+  id: string,
+  catalogue: Descriptions,
+): { graph: Graph; ids: string[] } {
   const node = findNode(graph, id);
   if (!isGroup(node)) return { graph, ids: [] };
   const rest = { ...graph, nodes: graph.nodes.filter((other) => other !== node) };
@@ -167,6 +186,10 @@ export function unfoldGroup(graph: Graph, id: string, catalogue: Catalogue): { g
   };
 }
 
+/** The graph with each group at its top level replaced by its members. */
+export const unfoldAll = (graph: Graph, catalogue: Descriptions): Graph =>
+  graph.nodes.filter(isGroup).reduce((open, { id }) => unfoldGroup(open, id, catalogue).graph, graph);
+
 /** Shows or hides something inside a group. A hidden parameter keeps the value that it was given. */
 export function setExposed(
   graph: Graph,
@@ -174,7 +197,7 @@ export function setExposed(
   field: "outputs" | "params",
   ref: Ref,
   exposed: boolean,
-  catalogue: Catalogue,
+  catalogue: Descriptions,
 ): Graph {
   const node = findNode(graph, id);
   if (!isGroup(node)) return graph;

@@ -1,7 +1,8 @@
-import { type Catalogue, entry } from "../node.ts";
+import { type Descriptions, entry } from "../node.ts";
 import { accepts, describe, fullRef, inputPort, typesOf } from "./describe.ts";
 import { findNode, type Graph, type GraphNode, nodeOf, type Ref } from "./document.ts";
 import { setInput } from "./edit.ts";
+import { PENALTY } from "./wire-types.ts";
 
 /** A node and everything that it depends on, the nearest first. */
 export function upstream(graph: Graph, id: string): GraphNode[] {
@@ -18,7 +19,7 @@ export function wireProblem(
   source: Ref,
   id: string,
   input: string,
-  catalogue: Catalogue,
+  catalogue: Descriptions,
 ): string | undefined {
   const node = findNode(graph, id);
   const description = node && describe(node, catalogue);
@@ -32,7 +33,7 @@ export function wireProblem(
 }
 
 /** Every output that could be wired to an input. */
-export function sourcesFor(graph: Graph, id: string, input: string, catalogue: Catalogue): Ref[] {
+export function sourcesFor(graph: Graph, id: string, input: string, catalogue: Descriptions): Ref[] {
   const outputs = graph.nodes.flatMap((node) =>
     Object.keys(describe(node, catalogue)?.outputs ?? {}).map((name) => `${node.id}.${name}`),
   );
@@ -41,20 +42,27 @@ export function sourcesFor(graph: Graph, id: string, input: string, catalogue: C
 
 /**
  * Makes a wire. If it is the node's first, its other inputs are given what the nodes upstream already use or
- * make, so that a chain takes one gesture a link. Inputs marked `manual` are left alone.
+ * make, so that a chain takes one gesture a link. Inputs marked `manual` are left alone, and one that takes
+ * several types is given only the first of them.
  */
-export function connect(graph: Graph, source: Ref, id: string, input: string, catalogue: Catalogue): Graph {
+export function connect(
+  graph: Graph,
+  source: Ref,
+  id: string,
+  input: string,
+  catalogue: Descriptions,
+): Graph {
   const problem = wireProblem(graph, source, id, input, catalogue);
   if (problem) throw new Error(problem);
-  const node = findNode(graph, id)!;
+  const node = findNode(graph, id);
   let next = setInput(graph, id, input, fullRef(graph, source, catalogue));
-  if (Object.keys(node.inputs ?? {}).length > 0) return next;
+  // A penalty comes from a chain of its own, so a solver's next wire still counts as its first.
+  const isPenalty = (ref: Ref) => typesOf(graph, ref, catalogue).includes(PENALTY);
+  if (!node || !Object.values(node.inputs ?? {}).every(isPenalty)) return next;
   const inUse = upstream(graph, nodeOf(source)).flatMap(({ inputs }) => Object.values(inputs ?? {}));
-  for (const [name, port] of Object.entries(describe(node, catalogue)!.inputs)) {
-    const found =
-      name === input || port.manual
-        ? undefined
-        : inUse.find((ref) => accepts(port, typesOf(graph, ref, catalogue)));
+  for (const [name, port] of Object.entries(describe(node, catalogue)?.inputs ?? {})) {
+    if (name === input || port.manual || entry(node.inputs, name)) continue;
+    const found = inUse.find((ref) => typesOf(graph, ref, catalogue).includes(port.types[0]));
     if (found) next = setInput(next, id, name, found);
   }
   return next;
@@ -64,7 +72,7 @@ export function connect(graph: Graph, source: Ref, id: string, input: string, ca
 export function inputFor(
   node: GraphNode,
   types: readonly string[],
-  catalogue: Catalogue,
+  catalogue: Descriptions,
 ): string | undefined {
   const fitting = Object.entries(describe(node, catalogue)?.inputs ?? {}).filter(([, port]) =>
     accepts(port, types),
@@ -78,12 +86,13 @@ export function insertOnWire(
   id: string,
   target: string,
   input: string,
-  catalogue: Catalogue,
+  catalogue: Descriptions,
 ): Graph | undefined {
-  const [node, source] = [findNode(graph, id), entry(findNode(graph, target)?.inputs, input)];
-  const entrance = node && source && inputFor(node, typesOf(graph, source, catalogue), catalogue);
-  if (!entrance || id === target || wireProblem(graph, source, id, entrance, catalogue)) return undefined;
-  const entered = connect(graph, source, id, entrance, catalogue);
-  const exit = sourcesFor(entered, target, input, catalogue).find((ref) => nodeOf(ref) === id);
-  return exit === undefined ? undefined : setInput(entered, target, input, exit);
+  const node = findNode(graph, id);
+  const source = entry(findNode(graph, target)?.inputs, input);
+  const ownInput = node && source && inputFor(node, typesOf(graph, source, catalogue), catalogue);
+  if (!ownInput || id === target || wireProblem(graph, source, id, ownInput, catalogue)) return undefined;
+  const connected = connect(graph, source, id, ownInput, catalogue);
+  const ownOutput = sourcesFor(connected, target, input, catalogue).find((ref) => nodeOf(ref) === id);
+  return ownOutput === undefined ? undefined : setInput(connected, target, input, ownOutput);
 }

@@ -1,7 +1,7 @@
 import { describe, paramValue } from "../graph/describe.ts";
 import { allNodes, findNode, type Graph, nodeOf, type Ref, splitRef } from "../graph/document.ts";
 import { upstream } from "../graph/wiring.ts";
-import { type Catalogue, entry, messageOf } from "../node.ts";
+import { type Descriptions, entry, messageOf } from "../node.ts";
 import { formatNumber } from "../numbers.ts";
 import { readNumber, sameText } from "./answer.ts";
 import { progressOf } from "./rules.ts";
@@ -16,12 +16,12 @@ export interface Verdict {
 /** The results that checks refer to. One that is missing has failed, or is no number. */
 export type Numbers = ReadonlyMap<Ref, number | undefined>;
 
-const USUAL_TOLERANCE = 0.05;
+const DEFAULT_TOLERANCE = 0.05;
 /** A written answer is for the teacher to mark. It counts as given from so many words on. */
-const LEAST_WORDS = 5;
+const MIN_WORDS = 5;
 
 /** A parameter's own value, or the output that has to be computed. */
-function locate(graph: Graph, ref: Ref, catalogue: Catalogue): { value: unknown } | { output: Ref } {
+function locate(graph: Graph, ref: Ref, catalogue: Descriptions): { value: unknown } | { output: Ref } {
   const [id, name = ""] = splitRef(ref);
   const node = findNode(graph, id);
   const description = node && describe(node, catalogue);
@@ -35,7 +35,7 @@ function locate(graph: Graph, ref: Ref, catalogue: Catalogue): { value: unknown 
 const comparesValue = (check: Check) =>
   [check.min, check.max, check.is, check.near].some((condition) => condition !== undefined);
 
-export function outputsFor(graph: Graph, tasks: Task[], catalogue: Catalogue): Ref[] {
+export function outputsFor(graph: Graph, tasks: Task[], catalogue: Descriptions): Ref[] {
   const refs = tasks.flatMap(({ checks = [] }) =>
     checks.filter(comparesValue).flatMap(({ of, near }) => [of, near ?? ANSWER]),
   );
@@ -43,7 +43,7 @@ export function outputsFor(graph: Graph, tasks: Task[], catalogue: Catalogue): R
   return [...new Set(located.flatMap((found) => ("output" in found ? [found.output] : [])))];
 }
 
-function spelt({ of, min, max, is, near, through }: Check, catalogue: Catalogue): string {
+function describeCheck({ of, min, max, is, near, through }: Check, catalogue: Descriptions): string {
   if (of === ANSWER) return "The answer is right";
   const conditions = [
     min !== undefined && `is at least ${formatNumber(min)}`,
@@ -55,7 +55,7 @@ function spelt({ of, min, max, is, near, through }: Check, catalogue: Catalogue)
   return `${of} ${conditions.filter(Boolean).join(" and ") || "has no condition yet"}`;
 }
 
-function typed(text: string, unit?: string): { number: number; fault?: string } {
+function tryNumber(text: string, unit?: string): { number: number; fault?: string } {
   try {
     return { number: readNumber(text, unit) };
   } catch (error) {
@@ -63,50 +63,55 @@ function typed(text: string, unit?: string): { number: number; fault?: string } 
   }
 }
 
-export function judge(graph: Graph, task: Task, numbers: Numbers, catalogue: Catalogue): Verdict {
+const numberOf = (value: unknown): number => (typeof value === "number" ? value : NaN);
+
+const formatFound = (value: unknown): string =>
+  typeof value === "number" ? formatNumber(value, 3) : String(value ?? "no result");
+
+function equals(value: unknown, expected: string): boolean {
+  return typeof value === "number" ? value === tryNumber(expected).number : sameText(String(value), expected);
+}
+
+function passesThrough(graph: Graph, ref: Ref, type: string): boolean {
+  const active = upstream(graph, nodeOf(ref)).filter(({ bypass }) => !bypass);
+  return allNodes(active).some((node) => node.type === type && !node.bypass);
+}
+
+/** A check holds if it has a condition, and all of its conditions are met. */
+function checkHolds(graph: Graph, check: Check, valueOf: (ref: Ref) => unknown): boolean {
+  const { of, min, max, is, near, within = DEFAULT_TOLERANCE, through } = check;
+  const value = valueOf(of);
+  const met: boolean[] = [];
+  if (min !== undefined) met.push(numberOf(value) >= min);
+  if (max !== undefined) met.push(numberOf(value) <= max);
+  if (is !== undefined) met.push(equals(value, is));
+  if (near !== undefined) {
+    const target = numberOf(valueOf(near));
+    met.push(Math.abs(numberOf(value) - target) <= within * Math.abs(target));
+  }
+  if (through !== undefined) met.push(passesThrough(graph, of, through));
+  return met.length > 0 && met.every(Boolean);
+}
+
+export function judge(graph: Graph, task: Task, numbers: Numbers, catalogue: Descriptions): Verdict {
   const answer = progressOf(graph, task.id).answer?.trim() ?? "";
-  const { number, fault } = task.answer === "number" ? typed(answer, task.unit) : {};
+  const { number, fault } = task.answer === "number" ? tryNumber(answer, task.unit) : {};
   function valueOf(ref: Ref): unknown {
     if (ref === ANSWER) return number ?? answer;
     const found = locate(graph, ref, catalogue);
     return "value" in found ? found.value : numbers.get(found.output);
   }
-  const numberOf = (value: unknown) => (typeof value === "number" ? value : NaN);
   // An answer that cannot be read is neither right nor wrong.
   const applicable = (task.checks ?? []).filter(({ of }) => !fault || of !== ANSWER);
-  const checks: Verdict["checks"] = applicable.map((check) => {
-    const { of, min, max, is, near, within = USUAL_TOLERANCE, through } = check;
-    const [value, target] = [valueOf(of), near === undefined ? undefined : numberOf(valueOf(near))];
-    const conditions = [
-      min === undefined ? undefined : numberOf(value) >= min,
-      max === undefined ? undefined : numberOf(value) <= max,
-      is === undefined
-        ? undefined
-        : typeof value === "number"
-          ? value === typed(is).number
-          : sameText(String(value), is),
-      target === undefined ? undefined : Math.abs(numberOf(value) - target) <= within * Math.abs(target),
-      through === undefined
-        ? undefined
-        : allNodes(upstream(graph, nodeOf(of)).filter(({ bypass }) => !bypass)).some(
-            ({ type, bypass }) => type === through && !bypass,
-          ),
-    ];
-    const shown = of !== ANSWER && comparesValue(check);
-    return {
-      text: check.text || spelt(check, catalogue),
-      holds: conditions.includes(true) && !conditions.includes(false),
-      found: shown
-        ? typeof value === "number"
-          ? formatNumber(value, 3)
-          : String(value ?? "no result")
-        : undefined,
-    };
-  });
+  const checks: Verdict["checks"] = applicable.map((check) => ({
+    text: check.text || describeCheck(check, catalogue),
+    holds: checkHolds(graph, check, valueOf),
+    found: check.of !== ANSWER && comparesValue(check) ? formatFound(valueOf(check.of)) : undefined,
+  }));
   if (task.answer === "text")
     checks.unshift({
       text: "The answer is a sentence or more",
-      holds: answer.split(/\s+/).length >= LEAST_WORDS || /\p{Lo}{8}/u.test(answer),
+      holds: answer.split(/\s+/).length >= MIN_WORDS || /\p{Lo}{8}/u.test(answer),
     });
   else if (fault) checks.unshift({ text: fault, holds: false });
   else if (task.answer && checks.length === 0)

@@ -1,8 +1,18 @@
 // What a student may change. The editor refuses all else, and marking against the teacher's lab ignores it.
+import { SOURCE } from "../cells/declaration.ts";
+import { isCell } from "../cells/in-graph.ts";
 import { describe, fullRef, titleOf } from "../graph/describe.ts";
-import { allNodes, findNode, type Graph, type GraphNode, nodeOf, type Ref } from "../graph/document.ts";
+import {
+  allNodes,
+  findNode,
+  type Graph,
+  type GraphNode,
+  nodeOf,
+  type Ref,
+  splitRef,
+} from "../graph/document.ts";
 import { redirectNode, withEntry } from "../graph/edit.ts";
-import { type Catalogue, entry } from "../node.ts";
+import { type Descriptions, entry } from "../node.ts";
 import type { Task, TaskProgress } from "./schema.ts";
 
 export const tasksOf = ({ notebook }: Graph): Task[] => (notebook ?? []).flatMap(({ task }) => task ?? []);
@@ -46,10 +56,14 @@ export function isOpen({ lab, notebook }: Graph, ref: Ref): boolean {
 }
 
 /** Whether this student cannot change a parameter or an input. Nodes that they added are their own. */
-export const isLocked = (graph: Graph, ref: Ref): boolean =>
-  isStudent(graph) && !isOpen(graph, ref) && Boolean(findNode(handedOut(graph), nodeOf(ref)));
+export function isLocked(graph: Graph, ref: Ref): boolean {
+  const given = isStudent(graph) && !isOpen(graph, ref) && findNode(handedOut(graph), nodeOf(ref));
+  if (!given) return false;
+  const isWritten = isCell(given) && isOpen(graph, `${given.id}.${SOURCE}`);
+  return !isWritten || entry(given.inputs, splitRef(ref)[1] ?? "") !== undefined;
+}
 
-export function mayWireFrom(lab: Graph, source: Ref, catalogue: Catalogue): boolean {
+export function mayWireFrom(lab: Graph, source: Ref, catalogue: Descriptions): boolean {
   const offered = lab.lab?.sources?.map((ref) => fullRef(lab, ref, catalogue));
   return !offered || !findNode(lab, nodeOf(source)) || offered.includes(fullRef(lab, source, catalogue));
 }
@@ -59,10 +73,12 @@ export const mayAdd = ({ lab }: Graph, node: GraphNode): boolean =>
     ({ type, group }) => (type === "group" && group) || (lab?.palette?.includes(type) ?? true),
   );
 
-function withOpenParts(lab: Graph, own: GraphNode, theirs: GraphNode, catalogue: Catalogue): GraphNode {
+function withOpenParts(lab: Graph, own: GraphNode, theirs: GraphNode, catalogue: Descriptions): GraphNode {
   const { params = {}, inputs = {} } = describe(own, catalogue) ?? {};
   const open = (name: string) => isOpen(lab, `${own.id}.${name}`);
   const node = { ...own, bypass: open("bypass") ? theirs.bypass : own.bypass };
+  // A student who writes a cell also declares its parameters.
+  if (isCell(own) && open(SOURCE)) Object.assign(node, { params: theirs.params, declared: theirs.declared });
   for (const [name, { view }] of Object.entries(params))
     if (view || open(name)) node.params = withEntry(node.params, name, entry(theirs.params, name));
   for (const name of Object.keys(inputs).filter(open)) {
@@ -74,7 +90,7 @@ function withOpenParts(lab: Graph, own: GraphNode, theirs: GraphNode, catalogue:
 }
 
 /** The teacher's lab, with as much of the submission as its rules allow. */
-export function underRules(lab: Graph, submission: Graph, catalogue: Catalogue): Graph {
+export function underRules(lab: Graph, submission: Graph, catalogue: Descriptions): Graph {
   const given = lab.nodes.map((own) => {
     const theirs = findNode(submission, own.id);
     return theirs?.type === own.type ? withOpenParts(lab, own, theirs, catalogue) : own;
@@ -89,13 +105,13 @@ export function underRules(lab: Graph, submission: Graph, catalogue: Catalogue):
 }
 
 /** What the submission changes against the rules, in a sentence each. */
-export function breaches(lab: Graph, submission: Graph, catalogue: Catalogue): string[] {
-  const lawful = underRules(lab, submission, catalogue);
+export function breaches(lab: Graph, submission: Graph, catalogue: Descriptions): string[] {
+  const allowed = underRules(lab, submission, catalogue);
   const removed = lab.nodes
     .filter(({ id, type }) => findNode(submission, id)?.type !== type)
     .map(({ id }) => `${id} is part of the lab, and must stay.`);
   const changed = submission.nodes.flatMap((node) => {
-    const kept = findNode(lawful, node.id);
+    const kept = findNode(allowed, node.id);
     if (!kept) return [`This lab does not offer ${titleOf({ ...node, title: undefined }, catalogue)}.`];
     if (kept.type !== node.type) return [];
     const differing = (field: "params" | "inputs") =>
@@ -123,7 +139,7 @@ export function breaches(lab: Graph, submission: Graph, catalogue: Catalogue): s
 }
 
 /** Throws if an edit breaks a rule. The first one also keeps the lab as it was, for starting again. */
-export function asStudentEdit(before: Graph, after: Graph, catalogue: Catalogue): Graph {
+export function asStudentEdit(before: Graph, after: Graph, catalogue: Descriptions): Graph {
   const lab = handedOut(before);
   const known = before.nodes === after.nodes ? undefined : breaches(lab, before, catalogue);
   const breach = known && breaches(lab, after, catalogue).find((text) => !known.includes(text));

@@ -27,14 +27,16 @@ export function checkBundleSize(bytes: number, entries = 0): void {
     );
 }
 
+/** The last part of a path, and never one that names a folder, such as "..". */
+const safeName = (path: string): string => path.replace(/^.*[/\\]/s, "").replace(/^\.*$/, "file");
+
 /** Samples hardly compress, so only the graph is deflated. */
 export function writeBundle({ graph, files, results }: Bundle): Uint8Array {
   const entries: Record<string, Uint8Array> = {};
-  for (const { ref, bytes } of files)
-    entries[`files/${ref.sha256}/${ref.name.split(/[/\\]/).at(-1)!.replace(/^\.*$/, "file")}`] = bytes;
+  for (const { ref, bytes } of files) entries[`files/${ref.sha256}/${safeName(ref.name)}`] = bytes;
   for (const { record, chunks } of results) {
     entries[`results/${record.key}/record.json`] = new TextEncoder().encode(JSON.stringify(record));
-    chunks.forEach((chunk, i) => (entries[`results/${record.key}/${i}`] = chunk));
+    for (const [index, chunk] of chunks.entries()) entries[`results/${record.key}/${index}`] = chunk;
   }
   checkBundleSize(
     Object.values(entries).reduce((sum, { length }) => sum + length, 0),
@@ -53,7 +55,7 @@ export function isBundle(file: InputFile): boolean {
 function unzip(file: InputFile): Record<string, Uint8Array> {
   checkBundleSize(file.size);
   const zip = file.read(0, file.size);
-  const attempt = (filter: (size: number) => boolean) => {
+  const extract = (filter: (size: number) => boolean) => {
     try {
       return unzipSync(zip, { filter: ({ size, originalSize }) => filter(Math.max(size, originalSize)) });
     } catch (error) {
@@ -61,33 +63,36 @@ function unzip(file: InputFile): Record<string, Uint8Array> {
     }
   };
   // The sizes are added up first. An entry never unpacks to more than it declares.
-  let [bytes, entries] = [0, 0];
-  attempt((size) => ((bytes += size), entries++, false));
+  let bytes = 0;
+  let entries = 0;
+  extract((size) => {
+    bytes += size;
+    entries++;
+    return false;
+  });
   checkBundleSize(bytes, entries);
-  return attempt(() => true);
+  return extract(() => true);
 }
 
 /** Nothing is written under the names in the zip, and each file is known by the content that it really has. */
 export async function readBundle(file: InputFile): Promise<Bundle> {
   const all = Object.entries(unzip(file));
   // A bundle that was unpacked and zipped again may have gained a folder at its top.
-  const top = all.find(([name]) => name === GRAPH || name.endsWith(`/${GRAPH}`))?.[0].slice(0, -GRAPH.length);
-  if (top === undefined) throw new Error(`${file.name} is no kwire bundle: it has no ${GRAPH}.`);
+  const found = all.find(([name]) => name === GRAPH || name.endsWith(`/${GRAPH}`));
+  if (!found) throw new Error(`${file.name} is no kwire bundle: it has no ${GRAPH}.`);
+  const [graphPath, graph] = found;
+  const top = graphPath.slice(0, -GRAPH.length);
   const entries = new Map(
     all
       .filter(([name]) => name.startsWith(top) && !name.endsWith("/"))
       .map(([name, bytes]) => [name.slice(top.length), bytes]),
   );
-  const bundle: Bundle = { graph: entries.get(GRAPH)!, files: [], results: [] };
+  const bundle: Bundle = { graph, files: [], results: [] };
   for (const [path, bytes] of entries) {
     const [folder, key, name] = path.split("/");
     if (folder === "files" && name) {
-      bundle.files.push({
-        ref: await identify({ name, size: bytes.length }, (offset, length) =>
-          bytes.subarray(offset, offset + length),
-        ),
-        bytes,
-      });
+      const read = (offset: number, length: number) => bytes.subarray(offset, offset + length);
+      bundle.files.push({ ref: await identify({ name, size: bytes.length }, read), bytes });
     } else if (folder === "results" && name === "record.json") {
       const record = asRecord(await new Response(bytes as BodyInit).json().catch(() => undefined));
       if (record)

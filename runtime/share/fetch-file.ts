@@ -1,3 +1,4 @@
+import { fingerprint, LARGE_FILE_BYTES, readerOf } from "../fingerprint.ts";
 import { identify } from "../hash.ts";
 import { LIMITS } from "../limits.ts";
 import { messageOf } from "../node.ts";
@@ -19,11 +20,13 @@ export function parseUrl(text: string): URL {
 export async function fetchFile(
   wanted: Pick<FileRef, "url"> & Partial<FileRef>,
 ): Promise<{ ref: FileRef; blob: Blob }> {
-  const url = parseUrl(wanted.url ?? "");
+  const address = wanted.url ?? "";
+  const url = parseUrl(address);
   const response = await fetch(url, { credentials: "omit", referrerPolicy: "no-referrer" }).catch(
     (error: unknown) => {
       throw new Error(
-        `${url.host} could not be reached, or does not let other sites read the file (${messageOf(error)}). Download it and give it as a file.`,
+        `${url.host} could not be reached, or does not let other sites read the file (${messageOf(error)}). ` +
+          "Download it and give it as a file.",
       );
     },
   );
@@ -33,11 +36,12 @@ export async function fetchFile(
     new Error(
       `${url.href} is no longer the file that the graph was made with. Give it to the node again if the new one will do.`,
     );
+  const maxBytes = wanted.sha256 ? (wanted.size ?? 0) : LIMITS.bundleBytes;
   let size = 0;
   const counted = new TransformStream<Uint8Array, Uint8Array>({
     transform(piece, stream) {
       size += piece.length;
-      if (size <= (wanted.sha256 ? wanted.size! : LIMITS.bundleBytes)) stream.enqueue(piece);
+      if (size <= maxBytes) stream.enqueue(piece);
       else stream.terminate();
     },
   });
@@ -49,10 +53,11 @@ export async function fetchFile(
           `${url.href} is larger than ${formatBytes(LIMITS.bundleBytes)}. Download it and give it as a file.`,
         );
   const name = wanted.name || url.pathname.split("/").at(-1) || url.host;
-  const ref = await identify(
-    { name, size },
-    async (offset, length) => new Uint8Array(await blob.slice(offset, offset + length).arrayBuffer()),
-  );
-  if (wanted.sha256 && ref.sha256 !== wanted.sha256) throw changed();
-  return { ref: { ...ref, url: wanted.url!.trim() }, blob };
+  const ref = await identify({ name, size }, readerOf(blob));
+  const expected =
+    !wanted.sha256 ||
+    wanted.sha256 === ref.sha256 ||
+    (size > LARGE_FILE_BYTES && wanted.sha256 === (await fingerprint(size, readerOf(blob))));
+  if (!expected) throw changed();
+  return { ref: { ...ref, url: address.trim() }, blob };
 }

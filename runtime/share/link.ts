@@ -3,7 +3,7 @@ import { Inflate, deflateSync } from "fflate";
 import type { Graph } from "../graph/document.ts";
 import { parseGraph } from "../graph/file.ts";
 import { LIMITS } from "../limits.ts";
-import type { Catalogue } from "../node.ts";
+import type { Descriptions } from "../node.ts";
 
 /** Deflate packs at most 1032 to 1, so a piece of this size unpacks to about a megabyte. */
 const PIECE_BYTES = 1024;
@@ -14,26 +14,35 @@ export function packGraph(graph: Graph): string {
   return base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
 }
 
-export function unpackGraph(packed: string, catalogue: Catalogue): Graph {
+/** Passes over the white space that mail programs put into long links. */
+function fromBase64Url(packed: string): Uint8Array {
+  const base64 = packed
+    .replace(/\s|%20|%0[AD]/gi, "")
+    .replaceAll("-", "+")
+    .replaceAll("_", "/");
+  return Uint8Array.from(atob(base64), (char) => char.charCodeAt(0));
+}
+
+/** Stops soon after the text has passed the limit on documents. Gives no text if the data are damaged. */
+function inflateText(packed: string): string {
   const decoder = new TextDecoder();
   let text = "";
+  const inflate = new Inflate((piece) => {
+    text += decoder.decode(piece, { stream: true });
+  });
   try {
-    const bytes = Uint8Array.from(
-      atob(
-        packed
-          .replace(/\s|%20|%0[AD]/gi, "")
-          .replaceAll("-", "+")
-          .replaceAll("_", "/"),
-      ),
-      (char) => char.charCodeAt(0),
-    );
-    const inflate = new Inflate((piece) => void (text += decoder.decode(piece, { stream: true })));
+    const bytes = fromBase64Url(packed);
     for (let at = 0; at < bytes.length && text.length <= LIMITS.documentBytes; at += PIECE_BYTES) {
       inflate.push(bytes.subarray(at, at + PIECE_BYTES), at + PIECE_BYTES >= bytes.length);
     }
+    return text;
   } catch {
-    text = "";
+    return "";
   }
+}
+
+export function unpackGraph(packed: string, catalogue: Descriptions): Graph {
+  const text = inflateText(packed);
   if (text.length > LIMITS.documentBytes)
     throw new Error(
       `The graph unpacks to more than the ${LIMITS.documentBytes / 2 ** 20} MB that a graph may take.`,
@@ -56,7 +65,7 @@ function checkLength(packed: string): string {
 export const fragmentOf = (graph: Graph): string => PREFIX + checkLength(packGraph(graph));
 
 /** Nothing if the link holds no graph. */
-export function graphInLink(link: string, catalogue: Catalogue): Graph | undefined {
+export function graphInLink(link: string, catalogue: Descriptions): Graph | undefined {
   const at = link.indexOf(PREFIX);
   return at < 0
     ? undefined

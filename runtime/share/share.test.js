@@ -1,6 +1,6 @@
 import { deflateSync, zipSync } from "fflate";
 import { describe, expect, test } from "vitest";
-import { randomValues } from "../../mri/random.ts";
+import { randomValues } from "../../mri/data/random.ts";
 import { sourceFromBytes } from "../../mri/formats/source.ts";
 import { toyCatalogue, toyGraph } from "../../testing/toy-nodes.js";
 import { readBundle, writeBundle } from "./bundle.ts";

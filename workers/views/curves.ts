@@ -8,29 +8,38 @@ import type { CurvesView, ViewRequest } from "./types.ts";
 const POINTS = 8000;
 const MAX_READOUTS = 256;
 
-/** Leaves out readouts beyond a number, and every point at which a curve runs straight on. */
+/** Whether a curve that has moved by (ax, ay) and then by (bx, by) has kept its direction. */
+function runsStraight(ax: number, ay: number, bx: number, by: number): boolean {
+  const forwards = ax * bx + ay * by > 0;
+  return forwards && Math.abs(ax * by - ay * bx) <= 1e-4 * (Math.abs(ax * by) + Math.abs(ay * bx));
+}
+
+/** Traces at most `maxCurves` evenly spread readouts, and leaves out the points at which a curve runs straight on. */
 function trace(
   { starts }: Pick<Layout, "starts">,
-  most: number,
+  maxCurves: number,
   at: (sample: number, first: number) => [number, number],
 ) {
   const count = starts.length - 1;
-  const shown = Math.min(count, most);
-  const [x, y, curve]: number[][] = [[], [], []];
+  const shown = Math.min(count, maxCurves);
+  const x: number[] = [];
+  const y: number[] = [];
+  const curve: number[] = [];
   for (let i = 0; i < shown; i++) {
     const readout = Math.floor((i * count) / shown);
-    const [first, last] = [starts[readout], starts[readout + 1] - 1];
-    const step = Math.ceil(((last - first + 1) * shown) / POINTS);
-    for (let sample = first; sample < last + step; sample += step) {
+    const first = starts[readout];
+    const last = starts[readout + 1] - 1;
+    const stride = Math.ceil(((last - first + 1) * shown) / POINTS);
+    for (let sample = first; sample < last + stride; sample += stride) {
       const [u, v] = at(Math.min(sample, last), first);
       const n = x.length;
-      const [a, b, c, d] = [x[n - 1] - x[n - 2], y[n - 1] - y[n - 2], u - x[n - 1], v - y[n - 1]];
       const straight =
         curve[n - 2] === i &&
-        a * c + b * d > 0 &&
-        Math.abs(a * d - b * c) <= 1e-4 * (Math.abs(a * d) + Math.abs(b * c));
+        runsStraight(x[n - 1] - x[n - 2], y[n - 1] - y[n - 2], u - x[n - 1], v - y[n - 1]);
       const to = straight ? n - 1 : n;
-      [x[to], y[to], curve[to]] = [u, v, i];
+      x[to] = u;
+      y[to] = v;
+      curve[to] = i;
     }
   }
   const caption = shown < count ? `${shown} of ${count.toLocaleString("en")} readouts` : undefined;
@@ -52,7 +61,7 @@ function echoTrains(trajectory: Trajectory): { starts: Uint32Array; corners: num
     return runsBackwards(trajectory, line) ? ends.reverse() : ends;
   });
   const starts = new Uint32Array(shots.length + 1);
-  shots.forEach((lines, i) => (starts[i + 1] = starts[i] + 2 * lines.length));
+  for (const [i, lines] of shots.entries()) starts[i + 1] = starts[i] + 2 * lines.length;
   return { starts, corners };
 }
 
@@ -62,10 +71,12 @@ export function trajectoryCurves(trajectory: Trajectory, { across }: ViewRequest
     across?.map((axis) => "xyz".indexOf(axis)) ??
     [0, 1, 2].sort((a, b) => Number(matrix[a] === 1) - Number(matrix[b] === 1));
   // Long curved readouts need more points each, so fewer of them are drawn.
-  const most = points.length / 3 / readoutCount(trajectory) > 1024 ? 32 : MAX_READOUTS;
+  const maxCurves = points.length / 3 / readoutCount(trajectory) > 1024 ? 32 : MAX_READOUTS;
   const place = (sample: number): [number, number] => [points[3 * sample + h], points[3 * sample + v]];
   const trains = echoTrains(trajectory);
-  const curves = trains ? trace(trains, 8, (i) => place(trains.corners[i])) : trace(trajectory, most, place);
+  const curves = trains
+    ? trace(trains, 8, (i) => place(trains.corners[i]))
+    : trace(trajectory, maxCurves, place);
   const reach = Math.max(
     matrix[h] / 2,
     matrix[v] / 2,

@@ -5,6 +5,9 @@ import { product } from "../../mri/data/matrix.ts";
 import { extent } from "../../mri/data/statistics.ts";
 import type { ViewRequest } from "./types.ts";
 
+/** Keeps an index between 0 and `max`. */
+const clamp = (index: number, max: number) => Math.max(0, Math.min(index, max));
+
 /**
  * One coil of one frame as a picture: Cartesian lines in their places, other readouts one below the other.
  * The axes that were fixed come back beside it, so that the viewer can offer them.
@@ -25,15 +28,13 @@ export function kspacePlane(
   const all = sizes.map(([name, size]) => ({
     name,
     size,
-    index: Math.max(
-      0,
-      Math.min(size - 1, at[name] ?? (["slice", "partition"].includes(name) ? size >> 1 : 0)),
-    ),
+    index: clamp(at[name] ?? (["slice", "partition"].includes(name) ? size >> 1 : 0), size - 1),
   }));
   const index = Object.fromEntries(all.map((axis) => [axis.name, axis.index]));
   const frame = frames.list.find((candidate) =>
     frames.axes.every((axis) => candidate.at[axis] === index[axis]),
-  )!;
+  );
+  if (!frame) throw new Error("The scan has no readouts at this position.");
   const rows = frame.readouts.filter(
     (readout) => !cartesian || counters.partition[readout] === index.partition,
   );
@@ -44,16 +45,14 @@ export function kspacePlane(
     ? [Math.max(encoded[1], extent(counters.line)[1] + 1), Math.max(encoded[0], longest)]
     : [Math.max(1, rows.length), longest];
   const plane = new Float32Array(2 * product(shape));
-  const within = (wanted: number, room: number) => Math.max(0, Math.min(wanted, room));
-  const top = within((shape[0] >> 1) - header.centre[0], shape[0] - 1 - extent(counters.line)[1]);
+
+  const top = clamp((shape[0] >> 1) - header.centre[0], shape[0] - 1 - extent(counters.line)[1]);
   rows.forEach((readout, row) => {
-    const [from, length] = [
-      index.coil * sampleCount(readouts) + starts[readout],
-      readoutLength(readouts, readout),
-    ];
+    const from = index.coil * sampleCount(readouts) + starts[readout];
+    const length = readoutLength(readouts, readout);
     const to = cartesian
       ? (top + counters.line[readout]) * shape[1] +
-        within((shape[1] >> 1) - centreSample[readout], shape[1] - length)
+        clamp((shape[1] >> 1) - centreSample[readout], shape[1] - length)
       : row * shape[1];
     plane.set(data.subarray(2 * from, 2 * (from + length)), 2 * to);
   });

@@ -18,7 +18,8 @@ const environment = () =>
 export function call(program: string, args: string[]): Promise<string> {
   return new Promise((resolve, reject) => {
     const child = spawn(program, args, { env: environment(), stdio: ["ignore", "pipe", "pipe"] });
-    let [stdout, stderr] = ["", ""];
+    let stdout = "";
+    let stderr = "";
     child.stdout.setEncoding("utf8").on("data", (text) => (stdout += text));
     child.stderr.setEncoding("utf8").on("data", (text) => {
       // sbatch would offer the same array for minutes, where a smaller one may fit.

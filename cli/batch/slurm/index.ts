@@ -42,12 +42,19 @@ export async function onSlurm(
     });
   const active = () => jobs.filter((job) => isActive(outcomes.get(job)!));
 
-  let unsent = options.status ? (await look(jobs), []) : await offer(jobs);
+  let unsent: Job[] = [];
+  if (options.status) await look(jobs);
+  else unsent = await offer(jobs);
   await look(active());
-  let [pause, silent, told] = [POLL_MS.first, 0, ""];
+  let pause = POLL_MS.first;
+  let silent = 0;
+  let told = "";
   while (options.wait && unsent.length + active().length > 0) {
-    if (tally(outcomes) !== told) say(`${(told = tally(outcomes))}.`);
-    await sleep((pause = Math.min(POLL_MS.last, pause * POLL_MS.growth)));
+    const counts = tally(outcomes);
+    if (counts !== told) say(`${counts}.`);
+    told = counts;
+    pause = Math.min(POLL_MS.last, pause * POLL_MS.growth);
+    await sleep(pause);
     try {
       if (unsent.length > 0) unsent = await offer(unsent);
       await look(active());

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync, statSync } from "node:fs";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { hasSlurm, startSlurm } from "../../../scripts/slurm.js";
+import { GAIN } from "../../../testing/cells.js";
 import { scratchFolder, writeGraph } from "../../../testing/files.js";
 import { AWKWARD, newStudy, until } from "../../../testing/study.js";
 
@@ -40,6 +41,22 @@ describe.skipIf(!hasSlurm())("on a real Slurm whose arrays hold three tasks", ()
     const second = study.batch("scans/*", "--slurm", "--wait");
     expect([second.status, submitted(second), study.level("bad")]).toEqual([0, [1], 9]);
     expect(submitted(study.batch("scans/*", "--slurm"))).toEqual([]);
+  });
+
+  test("tasks get a plugin", () => {
+    const study = newStudy(at, slurm.env);
+    study.useGain(GAIN);
+    study.scan("a.npy", 3);
+    const { status } = study.batch(
+      "a.npy",
+      "--plugin",
+      "gain.ts",
+      "--save",
+      "result=result.npy",
+      "--slurm",
+      "--wait",
+    );
+    expect([status, study.level("a")]).toEqual([0, 6]);
   });
 
   test("resources reach Slurm, and what is queued is not submitted twice", () => {

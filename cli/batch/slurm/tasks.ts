@@ -46,7 +46,8 @@ export async function tasksOf(plan: Plan): Promise<Map<string, Task>> {
     if (!submission || !array) continue;
     let accounts: Promise<Map<string, string>> | undefined;
     submission.jobs.forEach(({ name }, index) => {
-      const [id, row] = [`${array}_${index}`, rows.get(index)];
+      const id = `${array}_${index}`;
+      const row = rows.get(index);
       const waits = row?.state === "PENDING";
       if (tasks.get(name)?.active) return;
       tasks.set(name, {

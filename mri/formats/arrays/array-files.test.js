@@ -21,7 +21,8 @@ describe.skipIf(!hasPython())("arrays", () => {
     const types = ["?", "i1", "u1", "<i2", ">u2", "<i4", ">i8", "<u8", "<f2", ">f4", "<f8", "<c8", ">c16"];
     const file = made(
       at,
-      `for i, t in enumerate(${JSON.stringify(types)}): np.save(f"{i}.npy", np.array(np.arange(24).reshape(2, 3, 4) % 5, t, order="CF"[i % 2]))`,
+      `for i, t in enumerate(${JSON.stringify(types)}): np.save(f"{i}.npy", ` +
+        `np.array(np.arange(24).reshape(2, 3, 4) % 5, t, order="CF"[i % 2]))`,
     );
     for (const [i, type] of types.entries()) {
       const { shape, data, complex } = await readImage(filesAt(file(`${i}.npy`)), "image");
@@ -33,7 +34,8 @@ describe.skipIf(!hasPython())("arrays", () => {
   });
 
   const RADIAL =
-    "import scipy.io\nt = spokes(5, 16); y = noise(3, 5, 16); images = adjoint(y.reshape(3, -1), 16 * t.reshape(-1, 2), 16); expect(images)";
+    "import scipy.io\nt = spokes(5, 16); y = noise(3, 5, 16); images = adjoint(y.reshape(3, -1), " +
+    "16 * t.reshape(-1, 2), 16); expect(images)";
   const CARTESIAN = "import scipy.io\nx = noise(3, 6, 8); k = fft(x); expect(x)";
   test.each([
     [
@@ -60,12 +62,15 @@ describe.skipIf(!hasPython())("arrays", () => {
     [
       "a MAT 7.3 file",
       "a.mat",
-      `${CARTESIAN}\nwith h5py.File("a.mat", "w", userblock_size=512) as f: f["kdata"] = np.ascontiguousarray(k, "c16").view([("real", "f8"), ("imag", "f8")])\nopen("a.mat", "r+b").write(b"MATLAB 7.3 MAT-file")`,
+      `${CARTESIAN}\nwith h5py.File("a.mat", "w", userblock_size=512) as f: ` +
+        `f["kdata"] = np.ascontiguousarray(k, "c16").view([("real", "f8"), ("imag", "f8")])\nopen("a.mat", ` +
+        `"r+b").write(b"MATLAB 7.3 MAT-file")`,
     ],
     [
       "any HDF5 dataset, with pairs for complex numbers",
       "a.h5",
-      `${CARTESIAN}\nwith h5py.File("a.h5", "w") as f: f.create_dataset("deep/in", data=np.stack([k.real, k.imag], -1).astype(">f4"), compression="gzip", shuffle=True)`,
+      `${CARTESIAN}\nwith h5py.File("a.h5", "w") as f: f.create_dataset("deep/in", data=np.stack([k.real, ` +
+        `k.imag], -1).astype(">f4"), compression="gzip", shuffle=True)`,
     ],
     [
       "the ISMRM challenge's layout",
@@ -78,13 +83,16 @@ describe.skipIf(!hasPython())("arrays", () => {
       `t = np.stack([spokes(5, 32), spokes(5, 32)[..., ::-1]]); y = noise(2, 3, 2, 5, 32)
 expect(np.stack([adjoint(y[i].reshape(3, 2, -1), 16 * t[i].reshape(-1, 2), 16).swapaxes(0, 1) for i in (0, 1)]))
 with h5py.File("a.h5", "w") as f:
-  f.update(real_dat=y.real, imag_dat=y.imag, real_traj=t[..., 0], imag_traj=t[..., 1], Coils=noise(3, 2, 16, 16)); f.attrs.update({"TR": 5.0, "flip_angle(s)": [3, 15], "image_dimensions": [16, 16, 2]})`,
+  f.update(real_dat=y.real, imag_dat=y.imag, real_traj=t[..., 0], imag_traj=t[..., 1], Coils=noise(3, 2, 16, 16))
+  f.attrs.update({"TR": 5.0, "flip_angle(s)": [3, 15], "image_dimensions": [16, 16, 2]})`,
     ],
     [
       "fastMRI's layout",
       "a.h5",
       `x = noise(2, 3, 16, 10); expect(x[..., 4:12, 1:9])
-with h5py.File("a.h5", "w") as f: f["kspace"] = fft(x); f["ismrmrd_header"] = "<ismrmrdHeader>" + encoding(((16, 10, 1), (160, 100, 3)), ((8, 8, 1), (80, 80, 3))) + "</ismrmrdHeader>"`,
+with h5py.File("a.h5", "w") as f:
+    f["kspace"] = fft(x)
+    f["ismrmrd_header"] = "<ismrmrdHeader>" + encoding(((16, 10, 1), (160, 100, 3)), ((8, 8, 1), (80, 80, 3))) + "</ismrmrdHeader>"`,
     ],
   ])("k-space is read from %s", async (_, name, code, options) => {
     const file = made(at, code);
@@ -117,15 +125,21 @@ describe("a trajectory as CSV", () => {
     "# kx ky\n 0.5  −1\n 2  .3\n 4  5",
     "kx,,ky\n0.5,,-1\n2,,0.3\n4,,5",
     "0,5\t-1\n2\t0,3\n4\t5",
+    "kx,ky\n1/m,1/m\n0.5,-1\n2,0.3\n4,5",
+    "t;kx;ky\n[µs];[cycles/FOV];(m^-1)\n1;0,5;-1\n2;2;0,3\n3;4;5",
   ])("is read from %j", async (text) =>
     expect(await read(text)).toEqual([0.5, -1, 2, Math.fround(0.3), 4, 5]),
   );
 
   test.each([
     ["kx,ky\n1,2\n3,n/a\n5,6", /Line 3 of k.csv has "n\/a"/],
+    ["kx,ky\nn/a,n/a\n3,4\n5,6", /Line 2 of k.csv has "n\/a"/],
     ["kx,ky\n0,5,1,5\n2,5,3,5", /more cells than there are columns/],
     ["kx,ky\n1,2\n#DIV/0!,4\n5,6", /Line 3 of k.csv has "#DIV/],
     ["a,b,c\n1,2,3\n4,5,6", /Head them kx, ky and kz/],
+    ["kx,ky\n", /k.csv has no rows of numbers. Save it with a row for each sample/],
+    ["kx\n1\n2\n3", /k.csv has no row with two numbers. Save it with .* kx, ky/],
+    ["kx,ky\n1,\n2,\n3,", /The column ky of k.csv is empty/],
   ])("is refused for %j", (text, message) => expect(read(text)).rejects.toThrow(message));
 });
 

@@ -1,9 +1,9 @@
 import { isZip, unzip } from "../archives.ts";
 import { isHdf5, withHdf5 } from "../hdf5.ts";
 import { baseName, type Source, startsWith } from "../source.ts";
-import { isCflPart, readCfl } from "./cfl.ts";
-import { isNpy, readNpy } from "./npy.ts";
-import { type ArrayFile, type Variable, variableOf } from "./stored-array.ts";
+import { cflVariable, isCflPart } from "./cfl.ts";
+import { isNpy, npyVariable } from "./npy.ts";
+import type { ArrayFile, Variable } from "./stored-array.ts";
 
 export const holdsArrays = (source: Source): boolean =>
   isNpy(source) || isZip(source) || isHdf5(source) || startsWith(source, "MATLAB") || isCflPart(source);
@@ -15,7 +15,7 @@ function npyVariables(members: Source[]): Variable[] {
   const problems: unknown[] = [];
   const variables = members.flatMap((member) => {
     try {
-      return [variableOf(stemOf(member), readNpy(member))];
+      return [npyVariable(stemOf(member), member)];
     } catch (error) {
       if (!String(error).includes("plain numbers")) throw error;
       problems.push(error);
@@ -38,7 +38,7 @@ export async function withArrays<T>(sources: Source[], use: (file: ArrayFile) =>
   const npys = sources.filter(isNpy);
   const halves = sources.filter((half) => isCflPart(half) && !npys.includes(half));
   const cfls = [...new Map(halves.map((half) => [stemOf(half), half])).values()].map((half) =>
-    variableOf(stemOf(half), readCfl(half, sources)),
+    cflVariable(half, sources),
   );
   const variables = [...cfls, ...(npys.length > 0 ? npyVariables(npys) : [])];
   return use({

@@ -2,8 +2,9 @@
 import { arrange, type NdArray, sizeOf, toComplex } from "../../data/array.ts";
 import { product } from "../../data/matrix.ts";
 import { toFloats } from "../numbers.ts";
-import { bytesOf, readExactly, type Source } from "../source.ts";
+import { bytesOf, readExactly, type Source, truncated } from "../source.ts";
 import { decodeText } from "../text.ts";
+import { lazyVariable, type Variable } from "./stored-array.ts";
 
 /** What BART's sixteen dimensions are called here. */
 const BART_AXES = "x y z coil map echo set dim7 dim8 dim9 frame phase dim12 slice average dim15".split(" ");
@@ -12,7 +13,7 @@ const stem = ({ name }: Source) => name.replace(/\.(cfl|hdr)$/i, "");
 
 export const isCflPart = (source: Source): boolean => stem(source) !== source.name;
 
-export function readCfl(source: Source, siblings: readonly Source[]): NdArray {
+export function cflVariable(source: Source, siblings: readonly Source[]): Variable {
   const find = (extension: string) => {
     const parts = siblings.filter(({ name }) => name.toLowerCase().endsWith(extension));
     const found = parts.find((part) => stem(part) === stem(source));
@@ -22,7 +23,8 @@ export function readCfl(source: Source, siblings: readonly Source[]): NdArray {
       );
     return found;
   };
-  const [header, payload] = [find(".hdr"), find(".cfl")];
+  const header = find(".hdr");
+  const payload = find(".cfl");
   const line = /^\s*#\s*Dimensions\s*\n(.*)/m.exec(decodeText(header.read(0, 65536)))?.[1];
   const sizes = line?.trim().split(/\s+/).map(Number);
   if (
@@ -35,16 +37,16 @@ export function readCfl(source: Source, siblings: readonly Source[]): NdArray {
   const needed = 8 * product(sizes);
   if (payload.size > needed) {
     throw new Error(
-      `${header.name} disagrees with its payload: ${sizes.join(" × ")} numbers take ${needed} bytes, and ${payload.name} has ${payload.size}. Use the header that was written with it.`,
+      `${header.name} disagrees with its payload: ${sizes.join(" × ")} numbers take ${needed} bytes, ` +
+        `and ${payload.name} has ${payload.size}. Use the header that was written with it.`,
     );
   }
   const used = [...sizes.keys()].filter((i) => sizes[i] > 1).reverse();
-  return {
-    axes: used.map((i) => BART_AXES[i]),
-    shape: used.map((i) => sizes[i]),
-    complex: true,
-    data: toFloats(readExactly(payload, 0, needed), "f4"),
-  };
+  if (payload.size < needed) throw truncated(payload, needed);
+  const known = { axes: used.map((i) => BART_AXES[i]), shape: used.map((i) => sizes[i]), complex: true };
+  return lazyVariable(stem(source), known, (first, count) =>
+    toFloats(readExactly(payload, 8 * first, 8 * count), "f4"),
+  );
 }
 
 /** Axes that BART has no name for take its spare dimensions. */

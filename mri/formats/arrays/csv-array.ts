@@ -1,4 +1,6 @@
 import Papa from "papaparse";
+import type { Coordinates } from "../../data/kspace.ts";
+import type { Report } from "../../data/report.ts";
 import type { Source } from "../source.ts";
 import { decodeText } from "../text.ts";
 import type { StoredArray } from "./stored-array.ts";
@@ -27,8 +29,31 @@ export function splitRows(text: string): string[][] {
   return rows.map((row) => row.map((cell) => cell.trim().replace(/^"(.*)"$/, "$1")));
 }
 
+/** A cell that names a unit: of k-space, of time, or none. Brackets around it have been taken off. */
+const UNIT_FORMS = [
+  /|-|1|a\.?u\.?|normali[sz]ed|pixels?|px/,
+  /[mµμun]?s(ec)?/,
+  /(1|cycles?|cyc|rad(ians?)?)?\s*(\/|per)\s*\w+/,
+  /[cm]?m\s*(\^?\(?[-−]1\)?|⁻¹)/,
+  /rad(ians?)?|cycles?([ -]per[ -]\w+)?/,
+];
+const UNIT = new RegExp(`^(${UNIT_FORMS.map(({ source }) => source).join("|")})$`, "i");
+
+const bare = (cell: string) => cell.replace(/^[[(]\s*(.*?)\s*[\])]$/, "$1");
+
+const isUnitRow = (cells: string[]) =>
+  cells.some((cell) => cell && numberIn(cell) === undefined) &&
+  cells.every((cell) => !/^n\/a$/i.test(cell) && UNIT.test(bare(cell)));
+
+/** The units that a cell states beyond doubt. Others are told from how far the trajectory reaches. */
+function statedUnits(cell: string): Coordinates["units"] {
+  if (/^(1|cycles?|cyc)?\s*(\/|per)\s*m(et(er|re))?$|^m\s*(\^?[-−]1|⁻¹)$/i.test(bare(cell)))
+    return "per-metre";
+  return /^(1|cycles?)[ -]?(\/|per)[ -]?fov$/i.test(bare(cell)) ? "cycles-per-fov" : undefined;
+}
+
 /** A row for each sample. Columns headed kx, ky and kz are found by name; without headings there are two to four. */
-export function readCsvCoordinates(source: Source): StoredArray {
+export function readCsvCoordinates(source: Source, report: Report): StoredArray & Pick<Coordinates, "units"> {
   const rows = splitRows(decodeText(source.read(0, source.size)))
     .map((cells, index) => ({ cells, line: index + 1 }))
     .filter(({ cells }) => cells.some(Boolean) && !COMMENT.test(cells[0]));
@@ -37,11 +62,17 @@ export function readCsvCoordinates(source: Source): StoredArray {
   );
   const numeric = ({ cells }: { cells: string[] }) =>
     cells.filter(Boolean).length > 1 && cells.every((cell) => !cell || numberIn(cell) !== undefined);
-  const first = heading < 0 ? rows.findIndex(numeric) : heading + 1;
-  if (first < 0 || first >= rows.length)
+  const units = heading >= 0 && rows[heading + 1] && isUnitRow(rows[heading + 1].cells);
+  if (units)
+    report.note(`Line ${rows[heading + 1].line} of ${source.name} is a row of units, and no sample.`);
+  const first = heading < 0 ? rows.findIndex(numeric) : heading + (units ? 2 : 1);
+  if (first < 0 || first >= rows.length) {
+    const hasNumbers = rows.some(({ cells }) => cells.some((cell) => numberIn(cell) !== undefined));
     throw new Error(
-      `${source.name} has no rows of numbers. A trajectory needs kx and ky, and perhaps kz, for each sample.`,
+      `${source.name} has ${hasNumbers ? "no row with two numbers" : "no rows of numbers"}. ` +
+        "Save it with a row for each sample, and columns for kx, ky and perhaps kz.",
     );
+  }
   const filled = [...rows[first].cells.keys()].filter((column) => rows[first].cells[column]);
   const named = HEADINGS.map((name) =>
     rows[heading]?.cells.findIndex((cell) => name.test(cell.replace(/^[#%]\s*/, ""))),
@@ -54,7 +85,13 @@ export function readCsvCoordinates(source: Source): StoredArray {
       `It is not clear which columns of ${source.name} are the coordinates. Head them kx, ky and kz.`,
     );
   }
-  const [columns, body] = [heading < 0 ? filled : named, rows.slice(first)];
+  const columns = heading < 0 ? filled : named;
+  const body = rows.slice(first);
+  const empty = columns.find((column) => body.every(({ cells }) => !cells[column]));
+  if (empty !== undefined)
+    throw new Error(
+      `The column ${rows[heading].cells[empty]} of ${source.name} is empty. Save the table with a number in it for each sample.`,
+    );
   const width = (cells: string[]) => cells.findLastIndex(Boolean) + 1;
   const data = new Float32Array(body.length * columns.length);
   body.forEach(({ cells, line }, row) => {
@@ -71,5 +108,10 @@ export function readCsvCoordinates(source: Source): StoredArray {
       data[row * columns.length + i] = value;
     });
   });
-  return { shape: [body.length, columns.length], complex: false, data };
+  return {
+    shape: [body.length, columns.length],
+    complex: false,
+    data,
+    units: units ? statedUnits(rows[heading + 1].cells[columns[0]] ?? "") : undefined,
+  };
 }

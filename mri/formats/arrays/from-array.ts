@@ -1,26 +1,21 @@
 // What a bare array means as k-space, as an image or as a trajectory.
 import {
   arrange,
-  matrixOf,
+  type NdArray,
   realValues,
   sizeOf,
   SPATIAL_AXES,
   strided,
   windowAxis,
 } from "../../data/array.ts";
+import { OUTER_AXES, scanOfArray } from "../../data/array-scan.ts";
 import { type Image, imageFrom } from "../../data/image.ts";
-import {
-  bareHeader,
-  bareReadouts,
-  type Counter,
-  FRAME_COUNTERS,
-  type KSpace,
-  regularLayout,
-} from "../../data/kspace.ts";
-import { type Matrix, product } from "../../data/matrix.ts";
+import { type ArrayOrigin, FRAME_COUNTERS, type KSpace, regularLayout } from "../../data/kspace.ts";
+import { product } from "../../data/matrix.ts";
 import type { Report } from "../../data/report.ts";
 import type { StoredTrajectory } from "../../sampling/layout.ts";
-import { parseSelection, type ReadOptions } from "../options.ts";
+import { parseSelection } from "../../data/selection.ts";
+import type { ReadOptions } from "../options.ts";
 import { nameAxes, ownShape, squeezed, type StoredArray } from "./stored-array.ts";
 
 const COILS_FIRST = [["x"], ["y", "x"], ["coil", "y", "x"], ["coil", "z", "y", "x"]];
@@ -38,6 +33,27 @@ function asComplex(name: string, stored: StoredArray, report: Report): StoredArr
   return { ...stored, complex: true, shape: stored.shape.slice(0, -1), axes: undefined };
 }
 
+/** Names the axes of k-space, and says how far the names can be trusted. */
+function kspaceAxes(
+  stored: StoredArray,
+  format: string,
+  typed: string | undefined,
+  report: Report,
+): { array: NdArray; certainty: ArrayOrigin["certainty"] } {
+  const surplus = squeezed(stored).shape.length - COILS_FIRST.length;
+  if (!typed?.trim() && !stored.axes && surplus > 0 && surplus <= FRAME_COUNTERS.length) {
+    report.note(
+      `The axes of an array of shape ${ownShape(stored)} cannot be guessed from it alone. Give its trajectory, or set axes.`,
+    );
+    const axes = ["coil", ...FRAME_COUNTERS.slice(-surplus), "z", "y", "x"];
+    return { array: { ...squeezed(stored), axes }, certainty: "unclear" };
+  }
+  const array = nameAxes(stored, typed, COILS_FIRST, report.note);
+  // BART keeps samples with a trajectory off its first axis, so an array that uses it was not written by BART's rules.
+  const stated = stored.axes && !(format === "BART" && stored.axes.includes("x"));
+  return { array, certainty: typed?.trim() || stated ? "known" : "guessed" };
+}
+
 export function kspaceFromArray(
   name: string,
   format: string,
@@ -45,35 +61,36 @@ export function kspaceFromArray(
   options: ReadOptions,
   report: Report,
 ): KSpace {
-  let array = nameAxes(asComplex(name, stored, report), options.axes, COILS_FIRST, report.note);
-  const outer = [...FRAME_COUNTERS, "average" as const].filter((axis) => array.axes.includes(axis));
-  const strange = array.axes.find((axis) => ![...outer, "coil", ...SPATIAL_AXES].includes(axis));
+  const { array: whole, certainty } = kspaceAxes(
+    asComplex(name, stored, report),
+    format,
+    options.axes,
+    report,
+  );
+  const strange = whole.axes.find((axis) => ![...OUTER_AXES, "coil", ...SPATIAL_AXES].includes(axis));
   if (strange) {
     throw new Error(
-      `${name} has an axis ${strange} of size ${sizeOf(array, strange)}, which k-space has no place for. Name its ${array.axes.length} axes, the fastest last.`,
+      `${name} has an axis ${strange} of size ${sizeOf(whole, strange)}, which k-space has no place for. ` +
+        `Set axes to names for its ${whole.axes.length} axes, the fastest last.`,
     );
   }
+  let array = whole;
+  const firsts: Record<string, number> = {};
   for (const [axis, [first, last]] of Object.entries(parseSelection(options.select))) {
+    if (certainty === "unclear" || (!stored.axes && certainty === "guessed" && last > 0))
+      throw new Error(`It is not known which axis of ${name} is ${axis}. Set axes to select a part of it.`);
     if (first > last || last >= sizeOf(array, axis))
       throw new Error(`${name} has ${axis} 0 to ${sizeOf(array, axis) - 1}. Select within that.`);
     array = windowAxis(array, axis, first, last - first + 1);
+    firsts[axis] = first;
   }
-  // Readouts run along the first axis that is longer than 1: BART's (1, sample, readout) has them along y.
-  const matrix = matrixOf(array);
-  const order = [0, 1, 2].sort((a, b) => Number(matrix[a] === 1) - Number(matrix[b] === 1)) as Matrix;
-  const [samples, lines, partitions] = order.map((axis) => matrix[axis]);
-  const counted: [Counter, number][] = [
-    ...outer.map((axis): [Counter, number] => [axis, sizeOf(array, axis)]),
-    ["partition", partitions],
-    ["line", lines],
-  ];
-  const { data } = arrange(array, ["coil", ...outer, "z", "y", "x"]);
-  const header = {
-    ...bareHeader(format, "unknown", { matrix }),
-    order,
-    centre: [lines >> 1, partitions >> 1] as [number, number],
-  };
-  return { kind: "kspace", header, readouts: bareReadouts(regularLayout(samples, counted), data), aside: {} };
+  return scanOfArray(array, format, {
+    axes: whole.axes,
+    shape: whole.shape,
+    certainty: array === whole ? certainty : "known",
+    fastestFirst: stored.fastestFirst,
+    first: firsts,
+  });
 }
 
 /** Three axes are a volume, or for maps a plane for each coil. */
@@ -110,7 +127,9 @@ export function coordinatesFromArray(name: string, given: StoredArray): StoredTr
   const [columns, samples = 1] = shape.toReversed();
   if (!(columns <= 4) || (!reals && stored.axes?.includes("coil"))) {
     throw new Error(
-      `${name} is no trajectory: its shape is ${ownShape(given)}. One needs two or three coordinates for each sample, as (readout, sample, 2), or BART's (3, sample, readout).`,
+      `${name} is no trajectory: its shape is ${ownShape(given)}. ` +
+        "One needs two or three coordinates for each sample, as (readout, sample, 2), or BART's (3, sample, " +
+        "readout).",
     );
   }
   return {

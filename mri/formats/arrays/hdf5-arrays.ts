@@ -8,21 +8,27 @@ import { parseHeader } from "../ismrmrd/header.ts";
 import { numberTypeOf } from "../ismrmrd/table.ts";
 import { byteSize, NUMBER_READERS, toFloats } from "../numbers.ts";
 import { startsWith, viewOf } from "../source.ts";
-import { type ArrayFile, partsOf, type Variable } from "./stored-array.ts";
+import { lazyVariable, type ArrayFile, partsOf, type Variable } from "./stored-array.ts";
 
 const MAX_BYTES = 2 * 2 ** 30;
 const BATCH_BYTES = 32 * 2 ** 20;
 /** No filter packs more than this, so a dataset that claims to be larger is not all there. */
 const MAX_RATIO = 1100;
 
-/** How to take an element apart, if it is a number or a pair. h5wasm turns plain numbers little-endian, but not pairs. */
+/**
+ * How to take an element apart, if it is a number or a pair. h5wasm turns an element little-endian as it reads it,
+ * except for a pair whose two parts differ in their byte order.
+ */
 function numbersIn({ metadata }: Dataset) {
-  const members = metadata.compound_type?.members ?? [
-    { ...metadata, name: "", offset: 0, littleEndian: true },
-  ];
+  const members = metadata.compound_type?.members ?? [{ ...metadata, name: "", offset: 0 }];
+  const turned = members.every(({ littleEndian }) => !littleEndian);
   const parts = members
     .toSorted((a, b) => Number(/^i/i.test(a.name)) - Number(/^i/i.test(b.name)))
-    .map((member) => ({ ...member, numberType: numberTypeOf(member)! }));
+    .map((member) => ({
+      ...member,
+      littleEndian: turned || member.littleEndian,
+      numberType: numberTypeOf(member)!,
+    }));
   return parts.length <= 2 &&
     parts.every(({ numberType }) => numberType) &&
     (parts.length === 1 || /^i/i.test(parts[1].name))
@@ -30,10 +36,12 @@ function numbersIn({ metadata }: Dataset) {
     : undefined;
 }
 
-export function readDataset(hdf5: Hdf5, dataset: Dataset): Float32Array {
+/** All of a dataset, or `count` indices of its outermost axis from the `first` on. */
+export function readDataset(hdf5: Hdf5, dataset: Dataset, first = 0, count?: number): Float32Array {
   const { module, source } = hdf5;
   const { metadata, file_id, path } = dataset;
-  const [parts, shape] = [numbersIn(dataset), metadata.shape?.length ? metadata.shape : [1]];
+  const parts = numbersIn(dataset);
+  const shape = metadata.shape?.length ? metadata.shape.with(0, count ?? metadata.shape[0]) : [1];
   if (!parts) throw new Error(`${path} in ${source.name} does not hold numbers. Choose another variable.`);
   checkFilters(hdf5, dataset);
   const bytes = product(shape) * metadata.size;
@@ -50,21 +58,26 @@ export function readDataset(hdf5: Hdf5, dataset: Dataset): Float32Array {
   const batch = Math.max(1, Math.floor(BATCH_BYTES / (rowItems * metadata.size)));
   const packed =
     parts.every(
-      ({ offset, numberType }, i) =>
-        numberType === parts[0].numberType && offset === i * byteSize(numberType),
+      ({ offset, numberType, littleEndian }, i) =>
+        numberType === parts[0].numberType &&
+        littleEndian === parts[0].littleEndian &&
+        offset === i * byteSize(numberType),
     ) && metadata.size === parts.length * parts[0].size;
   for (let row = 0; row < shape[0]; row += batch) {
     const rows = Math.min(batch, shape[0] - row);
     const address = module._malloc(rows * rowItems * metadata.size);
     try {
       const slab = metadata.shape?.length
-        ? [[rows, ...shape.slice(1)], shape.map((_, axis) => (axis ? 0 : row)), shape.map(() => 1)].map(
-            (values) => values.map(BigInt),
-          )
+        ? [
+            [rows, ...shape.slice(1)],
+            shape.map((_, axis) => (axis ? 0 : first + row)),
+            shape.map(() => 1),
+          ].map((values) => values.map(BigInt))
         : [null, null, null];
       module.get_dataset_data(file_id, path, slab[0], slab[1], slab[2], BigInt(address));
       const read = module.HEAPU8.subarray(address, address + rows * rowItems * metadata.size);
-      const [view, start] = [viewOf(read), row * rowItems * parts.length];
+      const view = viewOf(read);
+      const start = row * rowItems * parts.length;
       if (packed) out.set(toFloats(read, parts[0].numberType, parts[0].littleEndian), start);
       for (let i = 0; !packed && i < rows * rowItems * parts.length; i++) {
         const { numberType, offset, littleEndian } = parts[i % parts.length];
@@ -85,16 +98,13 @@ export function hdf5Arrays(hdf5: Hdf5): ArrayFile {
   const { source, datasets, file } = hdf5;
   const fastestFirst = startsWith(source, "MATLAB");
   const variables = datasets.flatMap((dataset): Variable[] => {
-    const [parts, { shape }] = [numbersIn(dataset), dataset.metadata];
+    const parts = numbersIn(dataset);
+    const { shape } = dataset.metadata;
     if (!parts || !shape || product(shape) === 0 || dataset.path.startsWith("/#")) return [];
-    const known = { shape, complex: parts.length === 2, fastestFirst };
-    return [
-      {
-        ...known,
-        name: dataset.path.slice(1),
-        read: () => ({ ...known, axes: writtenAxes(dataset), data: readDataset(hdf5, dataset) }),
-      },
-    ];
+    const known = { shape, complex: parts.length === 2, fastestFirst, axes: writtenAxes(dataset) };
+    const row = product(shape.slice(1));
+    const readItems = (first: number, count: number) => readDataset(hdf5, dataset, first / row, count / row);
+    return [lazyVariable(dataset.path.slice(1), known, readItems)];
   });
   return {
     name: source.name,

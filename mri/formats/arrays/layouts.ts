@@ -2,13 +2,18 @@
 import { type Header, type KSpace, sampleCount } from "../../data/kspace.ts";
 import { perAxis, product } from "../../data/matrix.ts";
 import { type Report } from "../../data/report.ts";
-import { withTrajectory } from "../../sampling/layout.ts";
-import { choose, type ReadOptions } from "../options.ts";
-import { coordinatesFromArray, kspaceFromArray } from "./from-array.ts";
+import { attachTrajectory } from "../../sampling/attach.ts";
+import { UnclearAxes } from "../../sampling/joint-axes.ts";
+import type { StoredTrajectory } from "../../sampling/layout.ts";
+import { choose, NotInRows, type ReadOptions } from "../options.ts";
+import { kspaceFromArray } from "./from-array.ts";
 import { joined, pyqmri } from "./pyqmri.ts";
-import type { ArrayFile, StoredArray, Variable } from "./stored-array.ts";
+import { sparseScan } from "./sparse-lines.ts";
+import { type ArrayFile, type StoredArray, typedAxes, type Variable } from "./stored-array.ts";
+import { trajectoryFromArray } from "./trajectory-array.ts";
 
-const TRAJECTORY_NAME = /(^|[/._])(k|t|traj\w*|ktraj|coords?|k_?(space_?)?(loc\w*|pos\w*|coords?))$/i;
+const TRAJECTORY_NAME =
+  /(^|[/._ -])(k|t|k?traj\w*|coord(inate)?s?|k_?(space_?)?(loc\w*|pos\w*|coords?|traj\w*))$/i;
 const MAPS_NAME = /map|sens|coils?$|csm|b1/i;
 const DATA_NAME = /raw|ksp|k_?data|k_?space|signal|^data$|^fid/i;
 
@@ -17,13 +22,55 @@ const largest = (variables: Variable[]): Variable | undefined =>
 
 const nameOf = ({ name }: Variable) => name;
 
+/** Whether a file's name marks it as a trajectory. A single letter may as well stand for k-space or for time. */
+export const namesTrajectory = (stem: string): boolean =>
+  TRAJECTORY_NAME.test(stem) && !/(^|[/._ -])[kt]$/i.test(stem);
+
+/** The variables kx, ky and perhaps kz as one array, with the coordinates last. */
+function joinedColumns({ variables }: ArrayFile): StoredArray | undefined {
+  const parts = ["x", "y", "z"].flatMap((axis) =>
+    variables.filter(({ name, complex }) => !complex && new RegExp(`(^|[/.])k_?${axis}$`, "i").test(name)),
+  );
+  if (
+    parts.length < 2 ||
+    parts.length > 3 ||
+    parts.some(({ shape }) => String(shape) !== String(parts[0].shape))
+  )
+    return undefined;
+  const columns = parts.map((part) => part.read().data);
+  const data = new Float32Array(columns.length * columns[0].length);
+  for (let i = 0; i < data.length; i++) data[i] = columns[i % columns.length][Math.floor(i / columns.length)];
+  const [{ shape, fastestFirst }] = parts;
+  return { shape: [...shape, columns.length], complex: false, data, fastestFirst };
+}
+
+/** A trajectory that only came along with the scan is passed over, with a warning, if it does not fit. */
+export function withCompanion(
+  scan: KSpace,
+  name: string,
+  read: () => StoredTrajectory,
+  report: Report,
+): KSpace {
+  try {
+    const fitted = attachTrajectory(scan, read(), report);
+    report.note(`The trajectory is ${name}.`);
+    return fitted;
+  } catch (error) {
+    if (error instanceof UnclearAxes) throw error;
+    report.warn(
+      `${name} is not used as the trajectory of the ${sampleCount(scan.readouts)} samples. ${(error as Error).message}`,
+    );
+    return scan;
+  }
+}
+
 export function trajectoryIn(file: ArrayFile, wanted: string | undefined, report: Report): StoredArray {
   const usual =
     file.variables.length === 1
       ? file.variables[0]
       : file.variables.find(({ name }) => TRAJECTORY_NAME.test(name));
   return (
-    (!wanted && joined(file, "traj")) ||
+    (!wanted && (joined(file, "traj") ?? (usual ? undefined : joinedColumns(file)))) ||
     choose("variable", file.variables, nameOf, wanted, usual, report.note).read()
   );
 }
@@ -59,13 +106,7 @@ function fastMri(
   options: ReadOptions,
   report: Report,
 ): KSpace {
-  const scan = kspaceFromArray(
-    file.name,
-    "fastMRI",
-    { ...data, axes: data.shape.length === 4 ? ["slice", "coil", "y", "x"] : ["slice", "y", "x"] },
-    options,
-    report,
-  );
+  const scan = kspaceFromArray(file.name, "fastMRI", data, options, report);
   const { matrix } = scan.header.encoded;
   const shown = perAxis((axis) => Math.min(matrix[axis], recon.matrix[[1, 0, 2][axis]]));
   const spacing = recon.fovMm && [1, 0, 2].map((axis) => recon.fovMm![axis] / recon.matrix[axis]);
@@ -76,7 +117,23 @@ function fastMri(
   return { ...scan, header: { ...scan.header, encoded: space(matrix), recon: space(shown), details } };
 }
 
+/** The whole array, or the part of it that `rows` chooses. */
+function readRows(variable: Variable, axes: string[] | undefined, { rows }: ReadOptions): StoredArray {
+  if (!rows) return variable.read();
+  const { shape, complex, readItems, fastestFirst } = variable;
+  if (!readItems || fastestFirst || axes?.length !== shape.length) throw new NotInRows();
+  const [first, end] = rows(shape[0], axes[0]);
+  const row = product(shape.slice(1));
+  return {
+    axes: variable.axes,
+    shape: shape.with(0, end - first),
+    complex,
+    data: readItems(first * row, (end - first) * row),
+  };
+}
+
 export function scanIn(file: ArrayFile, options: ReadOptions, report: Report): KSpace {
+  if (options.rows && joined(file, "dat")) throw new NotInRows();
   const parts = options.variable ? undefined : joined(file, "dat");
   if (parts) return pyqmri(file, parts, options, report);
   if (file.variables.length === 0)
@@ -90,13 +147,25 @@ export function scanIn(file: ArrayFile, options: ReadOptions, report: Report): K
     largest(candidates) ??
     largest(file.variables);
   const variable = choose("variable", file.variables, nameOf, options.variable, usual, report.note);
-  const [data, header] = [variable.read(), file.header?.()];
-  if (header && variable.name === "kspace" && [3, 4].includes(data.shape.length))
-    return fastMri(file, data, header, options, report);
+  const typed = options.axes?.trim() ? typedAxes(options.axes) : undefined;
+  const header = file.header?.();
+  if (header && variable.name === "kspace" && [3, 4].includes(variable.shape.length)) {
+    const axes = variable.shape.length === 4 ? ["slice", "coil", "y", "x"] : ["slice", "y", "x"];
+    return fastMri(file, { ...readRows(variable, typed ?? axes, options), axes }, header, options, report);
+  }
+  const axes = typed ?? variable.axes;
+  const alone = file.variables.length === 1 && /^(BART|NumPy)$/.test(file.format);
+  const asWritten = !options.dense && !options.rows && !options.select?.trim();
+  const sparse =
+    alone && asWritten && String(axes) === "coil,z,y,x" && sparseScan(variable, file.format, report);
+  if (sparse) return sparse;
+  const data = readRows(variable, axes, options);
 
   // The ISMRM's CG-SENSE challenge has BART's axes, (1, sample, spoke, coil), but in C order.
-  const companion = file.variables.find(
-    (other) => other !== variable && TRAJECTORY_NAME.test(other.name) && product(other.shape) > 3,
+  const companion = largest(
+    file.variables.filter(
+      (other) => other !== variable && TRAJECTORY_NAME.test(other.name) && product(other.shape) > 3,
+    ),
   );
   const challenge =
     companion?.shape.length === 3 &&
@@ -111,19 +180,12 @@ export function scanIn(file: ArrayFile, options: ReadOptions, report: Report): K
     options,
     report,
   );
-  if (!companion) return scan;
-  try {
-    const stored = coordinatesFromArray(companion.name, {
-      ...companion.read(),
-      ...(challenge && { axes: ["k", "x", "y"] }),
-    });
-    const fitted = withTrajectory(scan, stored);
-    report.note(`The trajectory is ${companion.name}.`);
-    return fitted;
-  } catch (error) {
-    report.warn(
-      `${companion.name} is not used as the trajectory of the ${sampleCount(scan.readouts)} samples. ${(error as Error).message}`,
-    );
-    return scan;
+  if (!companion) {
+    const columns = joinedColumns(file);
+    const name = "the variables kx and ky";
+    return columns ? withCompanion(scan, name, () => trajectoryFromArray(name, columns), report) : scan;
   }
+  const read = () =>
+    trajectoryFromArray(companion.name, { ...companion.read(), ...(challenge && { axes: ["k", "x", "y"] }) });
+  return withCompanion(scan, companion.name, read, report);
 }

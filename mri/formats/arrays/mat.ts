@@ -38,7 +38,8 @@ interface Element {
 }
 
 function elementsOf(source: Source, bytes: Uint8Array, little: boolean): Element[] {
-  const [view, elements] = [viewOf(bytes), [] as Element[]];
+  const view = viewOf(bytes);
+  const elements = [] as Element[];
   for (let at = 0; at + 8 <= bytes.length;) {
     const tag = view.getUint32(at, little);
     const small = tag >>> 16 > 0;
@@ -71,14 +72,17 @@ function variablesIn(
   const [flags, sizes, label, ...contents] = elementsOf(source, bytes, little);
   if (!label || flags.bytes.length < 4) return [];
   const word = viewOf(flags.bytes).getUint32(0, little);
-  const [kind, complex, name] = [word & 0xff, Boolean(word & COMPLEX_FLAG), path ?? latin1(label.bytes)];
+  const kind = word & 0xff;
+  const complex = Boolean(word & COMPLEX_FLAG);
+  const name = path ?? latin1(label.bytes);
   const shape = Array.from({ length: sizes.bytes.length >> 2 }, (_, i) =>
     viewOf(sizes.bytes).getInt32(4 * i, little),
   ).reverse();
   if (kind === CLASS.cell)
     return contents.flatMap((cell, i) => variablesIn(source, cell, little, `${name}{${i + 1}}`, depth + 1));
   if (kind === CLASS.struct && contents.length > 2) {
-    const [width, fields] = [toFloats(contents[0].bytes, "i4", little)[0], latin1(contents[1].bytes)];
+    const width = toFloats(contents[0].bytes, "i4", little)[0];
+    const fields = latin1(contents[1].bytes);
     const count = fields.length / width;
     return contents.slice(2).flatMap((value, i) => {
       const field = fields.slice((i % count) * width, ((i % count) + 1) * width).split("\0")[0];

@@ -1,13 +1,13 @@
 import { product } from "../../data/matrix.ts";
 import { byteSize, isNumberType, toFloats } from "../numbers.ts";
-import { bytesOf, latin1, readExactly, type Source, startsWith, viewOf } from "../source.ts";
-import { fromFortranOrder, type StoredArray } from "./stored-array.ts";
+import { bytesOf, latin1, readExactly, type Source, startsWith, truncated, viewOf } from "../source.ts";
+import { fromFortranOrder, lazyVariable, type StoredArray, type Variable } from "./stored-array.ts";
 
 const MAGIC = "\x93NUMPY";
 
 export const isNpy = (source: Source): boolean => startsWith(source, MAGIC);
 
-export function readNpy(source: Source): StoredArray {
+export function npyVariable(name: string, source: Source): Variable {
   const lead = viewOf(readExactly(source, 0, 12));
   const [start, length] =
     lead.getUint8(6) === 1 ? [10, lead.getUint16(8, true)] : [12, lead.getUint32(8, true)];
@@ -32,15 +32,22 @@ export function readNpy(source: Source): StoredArray {
     );
   if (source.size > start + length + needed) {
     throw new Error(
-      `The header of ${source.name} disagrees with its payload: shape (${shape.join(", ")}) leaves ${source.size - start - length - needed} bytes over. Save one array to a file.`,
+      `The header of ${source.name} disagrees with its payload: shape (${shape.join(", ")}) leaves ` +
+        `${source.size - start - length - needed} bytes over. Save one array to a file.`,
     );
   }
-  const array = {
-    shape,
-    complex,
-    data: toFloats(readExactly(source, start + length, needed), type, endian !== ">"),
-  };
-  return order === "True" ? fromFortranOrder(array) : array;
+  if (source.size < start + length + needed) throw truncated(source, start + length + needed);
+  const itemBytes = needed / product(shape);
+  const variable = lazyVariable(name, { shape, complex }, (first, count) =>
+    toFloats(
+      readExactly(source, start + length + first * itemBytes, count * itemBytes),
+      type,
+      endian !== ">",
+    ),
+  );
+  return order === "True"
+    ? { name, shape, complex, read: () => fromFortranOrder(variable.read()) }
+    : variable;
 }
 
 export function writeNpy({ shape, complex, data }: StoredArray): Uint8Array[] {

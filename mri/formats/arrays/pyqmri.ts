@@ -5,9 +5,10 @@ import type { KSpace } from "../../data/kspace.ts";
 import { modulo, product, toMatrix } from "../../data/matrix.ts";
 import type { Report } from "../../data/report.ts";
 import { extent, magnitudes, sumOfSquares } from "../../data/statistics.ts";
-import { inPercent } from "../../mapping/known-maps.ts";
+import { inPercent } from "../../preparation/flip-angle-map.ts";
 import { withTrajectory } from "../../sampling/layout.ts";
-import { parseSelection, type ReadOptions } from "../options.ts";
+import { parseSelection } from "../../data/selection.ts";
+import type { ReadOptions } from "../options.ts";
 import { damaged } from "../source.ts";
 import { coordinatesFromArray, kspaceFromArray } from "./from-array.ts";
 import { type ArrayFile, interleave, type StoredArray } from "./stored-array.ts";
@@ -20,7 +21,8 @@ const find = ({ variables }: ArrayFile, name: string) => variables.find((variabl
 
 /** Real and imaginary parts lie in datasets of their own. */
 export function joined(file: ArrayFile, name: string): StoredArray | undefined {
-  const [real, imaginary] = [find(file, `real_${name}`), find(file, `imag_${name}`)];
+  const real = find(file, `real_${name}`);
+  const imaginary = find(file, `imag_${name}`);
   if (!real || !imaginary) return undefined;
   if (String(real.shape) !== String(imaginary.shape))
     throw damaged(file, `real_${name} and imag_${name} differ in shape`);
@@ -51,9 +53,12 @@ function centred(stored: StoredArray, report: Report): StoredArray {
   );
   const out = new Float32Array(data.length);
   for (let i = 0; i < nx * ny; i++) {
-    const [kx, ky] = [(i % nx) - (nx >> 1), Math.floor(i / nx) - (ny >> 1)];
+    const kx = (i % nx) - (nx >> 1);
+    const ky = Math.floor(i / nx) - (ny >> 1);
     const angle = 2 * Math.PI * ((kx * (nx >> 1)) / nx + (ky * (ny >> 1)) / ny);
-    const [cos, sin, from] = [Math.cos(angle), Math.sin(angle), 2 * (modulo(ky, ny) * nx + modulo(kx, nx))];
+    const cos = Math.cos(angle);
+    const sin = Math.sin(angle);
+    const from = 2 * (modulo(ky, ny) * nx + modulo(kx, nx));
     for (let plane = 0; plane < data.length; plane += 2 * nx * ny) {
       out[plane + 2 * i] = data[plane + from] * cos - data[plane + from + 1] * sin;
       out[plane + 2 * i + 1] = data[plane + from] * sin + data[plane + from + 1] * cos;
@@ -102,7 +107,8 @@ function turned(map: NdArray, transpose: boolean, report: Report): NdArray {
   const changes = [own.shape[0] > 1 && "with its slices reversed", transpose && "transposed"].filter(Boolean);
   if (data.some((value, i) => Math.abs(value - map.data[i]) > 0.005))
     report.warn(
-      `The flip-angle map is read as PyQMRI reads it: ${changes.join(", and ")}. To use it as it is stored, load it with Load image and wire it to b1.`,
+      `The flip-angle map is read as PyQMRI reads it: ${changes.join(", and ")}. ` +
+        "To use it as it is stored, load it with Load image and wire it to b1.",
     );
   return { ...own, data };
 }
@@ -134,10 +140,12 @@ function storedMaps(file: ArrayFile, scan: KSpace, whole: NdArray, options: Read
     return rank === 3 ? turned(map, transpose, report) : map;
   }
   const coils = sizeOf(whole, "coil");
-  const [maps, b1] = [
-    coils > 1 ? read("Coils", coils) : undefined,
-    read(find(file, "interpol_fa") && !find(file, "fa_corr") ? "interpol_fa" : "fa_corr", 1, flipAngles),
-  ];
+  const maps = coils > 1 ? read("Coils", coils) : undefined;
+  const b1 = read(
+    find(file, "interpol_fa") && !find(file, "fa_corr") ? "interpol_fa" : "fa_corr",
+    1,
+    flipAngles,
+  );
   if (!maps && !b1) return undefined;
   return { coils: maps && { maps, energy: sumOfSquares(scan.readouts.data) }, b1 };
 }
@@ -151,7 +159,8 @@ function inOwnCycles(trajectory: StoredArray, samples: number, size: number, rep
 }
 
 export function pyqmri(file: ArrayFile, data: StoredArray, options: ReadOptions, report: Report): KSpace {
-  const [attributes, axes] = [file.attributes ?? {}, AXES[data.shape.length - 1]];
+  const attributes = file.attributes ?? {};
+  const axes = AXES[data.shape.length - 1];
   let trajectory = joined(file, "traj");
   const weighted = trajectory && Number(attributes.data_normalized_with_dcf);
   const plain = weighted

@@ -1,5 +1,6 @@
 import type { Header } from "../../data/kspace.ts";
 import { arrange, describeShape, type NdArray } from "../../data/array.ts";
+import { product } from "../../data/matrix.ts";
 
 /** An array as a file has it, in C order. Most formats do not name its axes. */
 export type StoredArray = Omit<NdArray, "axes"> & {
@@ -9,10 +10,24 @@ export type StoredArray = Omit<NdArray, "axes"> & {
 };
 
 /** An array that has not been read yet. */
-export interface Variable extends Pick<StoredArray, "shape" | "complex" | "fastestFirst"> {
+export interface Variable extends Pick<StoredArray, "shape" | "complex" | "fastestFirst" | "axes"> {
   name: string;
   read(): StoredArray;
+  /** Reads some of its numbers, in C order. An HDF5 dataset gives only whole indices of its outermost axis. */
+  readItems?(first: number, count: number): Float32Array;
 }
+
+/** A variable whose numbers are read when they are asked for. */
+export const lazyVariable = (
+  name: string,
+  known: Omit<StoredArray, "data">,
+  readItems: NonNullable<Variable["readItems"]>,
+): Variable => ({
+  ...known,
+  name,
+  readItems,
+  read: () => ({ ...known, data: readItems(0, product(known.shape)) }),
+});
 
 /** The arrays of a file, or of several. */
 export interface ArrayFile {
@@ -49,6 +64,12 @@ const ALIASES = new Map(
     contrast: "echo",
     repetition: "frame",
     time: "frame",
+    arm: "y",
+    interleave: "y",
+    projection: "y",
+    k: "coordinate",
+    column: "coordinate",
+    dimension: "coordinate",
   }),
 );
 
@@ -59,19 +80,25 @@ export function squeezed<T extends StoredArray>(array: T): T {
   return { ...array, shape: array.shape.filter(kept), axes: array.axes?.filter(kept) };
 }
 
-/** From what a user types, such as "coil, readout, sample". Axes of size 1 may be left out. */
-function withTypedAxes(text: string, whole: StoredArray): NdArray {
-  const axes = text
+/** The axes that a user has typed, such as "coil, readout, sample". */
+export function typedAxes(text: string, further: "coordinate"[] = []): string[] {
+  const allowed = [...AXIS_NAMES, ...further];
+  return text
     .toLowerCase()
     .split(/[\s,;()]+/)
     .filter(Boolean)
     .map((word) => {
       const name = word.replace(/(?<=echo)es$|s$/, "");
       const axis = ALIASES.get(name) ?? name;
-      if (!AXIS_NAMES.includes(axis))
-        throw new Error(`"${word}" is no axis. Use ${[...AXIS_NAMES, "sample", "readout"].join(", ")}.`);
-      return axis;
+      if (!allowed.includes(axis))
+        throw new Error(`"${word}" is no axis. Use ${[...allowed, "sample", "readout"].join(", ")}.`);
+      return axis === "coordinate" ? "k" : axis;
     });
+}
+
+/** Axes of size 1 may be left out of the text. */
+export function withTypedAxes(text: string, whole: StoredArray, further: "coordinate"[] = []): NdArray {
+  const axes = typedAxes(text, further);
   if (new Set(axes).size < axes.length)
     throw new Error(`"${text}" names an axis twice (sample is x, readout is y). Give each one name.`);
   const array = [whole, squeezed(whole)].find(({ shape }) => shape.length === axes.length);

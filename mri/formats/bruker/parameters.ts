@@ -8,6 +8,9 @@ export interface Parameters {
   /** The words of a value, with brackets gone and runs such as @3*(0) written out. None if it is absent. */
   words(name: string): string[];
   numbers(name: string): number[];
+  has(name: string): boolean;
+  /** Whether a parameter has this one word as its value. */
+  is(name: string, word: string): boolean;
   /** A count that the file must have. */
   count(name: string, index?: number, usual?: number): number;
 }
@@ -41,7 +44,13 @@ export function parseParameters(source: Source | undefined): Parameters {
       throw damaged(source ?? { name: "The experiment" }, `it has no valid ${name}`);
     return value;
   }
-  return { words, numbers, count };
+  return {
+    words,
+    numbers,
+    count,
+    has: (name) => values.has(name),
+    is: (name, word) => words(name)[0] === word,
+  };
 }
 
 /** The file of this name in the folder of another, or in a folder below it. */

@@ -8,6 +8,8 @@ export interface Reco {
   /** How far an object's image moves along read, phase and slice, in encoded fields of view. */
   shift(object: number): Matrix;
   transposed(object: number): boolean;
+  /** False where the scanner transposes an object's image and kwire cannot, because it is not square. */
+  likeScanner(object: number): boolean;
 }
 
 export function recoOf(
@@ -30,13 +32,11 @@ export function recoOf(
     acqp.numbers("ACQ_fov").map((cm) => 10 * cm),
     (axis) => (axis === 2 && acqp.numbers("ACQ_slice_thick")[0]) || 1,
   );
-  const [rotations, offsets, transpositions] = ["RECO_rotate", "RECO_offset", "RECO_transposition"].map(
-    reco.numbers,
-  );
-  const [options, phaseOffsets] = [
-    reco.words("RECO_qopts"),
-    [[], acqp.numbers("ACQ_phase1_offset"), acqp.numbers("ACQ_phase2_offset")],
-  ];
+  const rotations = reco.numbers("RECO_rotate");
+  const offsets = reco.numbers("RECO_offset");
+  const transpositions = reco.numbers("RECO_transposition");
+  const options = reco.words("RECO_qopts");
+  const phaseOffsets = [[], acqp.numbers("ACQ_phase1_offset"), acqp.numbers("ACQ_phase2_offset")];
   const of = (values: number[], axis: number, object: number) =>
     values[axis * (values.length / dimensions) + Math.min(object, values.length / dimensions - 1)];
 
@@ -49,6 +49,8 @@ export function recoOf(
   const swap = uniform && flags[0] > 0 && flags[0] <= dimensions ? [flags[0] - 1, flags[0] % dimensions] : [];
   const order = perAxis((axis) => (swap.includes(axis) ? swap[1 - swap.indexOf(axis)] : axis));
   const placed = (values: Matrix) => perAxis((axis) => values[order[axis]]);
+  const transposed = (object: number) =>
+    !uniform && flags[object] === 1 && size[0] === size[1] && transform[0] === transform[1];
   return {
     header: {
       ...bareHeader("Bruker ParaVision", "cartesian", {
@@ -59,8 +61,8 @@ export function recoOf(
       centre: [transform[1] >> 1, transform[2] >> 1],
       order,
     },
-    transposed: (object) =>
-      !uniform && flags[object] === 1 && size[0] === size[1] && transform[0] === transform[1],
+    transposed,
+    likeScanner: (object) => uniform || flags[object] === 0 || transposed(object),
     shift: (object) =>
       perAxis((axis) => {
         if (axis >= dimensions) return 0;

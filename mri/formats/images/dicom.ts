@@ -46,7 +46,8 @@ function planesOf(source: Source): Plane[] {
   const syntax = decoding(source, () => dicomParser.readPart10Header(bytes).string("x00020010")) ?? "";
   if (!LITTLE_ENDIAN.has(syntax))
     throw new Error(
-      `${source.name} is compressed DICOM (transfer syntax ${syntax}), which kwire cannot read. Decompress it, with gdcmconv --raw or dcmdjpeg.`,
+      `${source.name} is compressed DICOM (transfer syntax ${syntax}), which kwire cannot read. ` +
+        "Decompress it, with gdcmconv --raw or dcmdjpeg.",
     );
   const file = decoding(source, () => dicomParser.parseDicom(bytes));
   if (file.string("x00080016") === SPECTROSCOPY) throw spectroscopy(source);
@@ -60,7 +61,8 @@ function planesOf(source: Source): Plane[] {
     "0101",
     "0103",
   ].map((element) => file.uint16(`x0028${element}`));
-  const [type, frames] = [`${signed ? "i" : "u"}${bits / 8}`, file.intString("x00280008") || 1];
+  const type = `${signed ? "i" : "u"}${bits / 8}`;
+  const frames = file.intString("x00280008") || 1;
   if (samples !== 1 || !isNumberType(type))
     throw new Error(`${source.name} is a colour or bit-packed DICOM image. Convert it to grey values.`);
   const length = (width * height * bits) / 8;

@@ -7,7 +7,8 @@ import { byteSize, type NumberType, toFloats } from "../numbers.ts";
 import { bytesOf, damaged, decoding, readExactly, type Source, spectroscopy, textBytes } from "../source.ts";
 import { cornerOf, cross, dot, placement } from "./placement.ts";
 
-const [FLOAT, COMPLEX] = [16, 32];
+const FLOAT = 16;
+const COMPLEX = 32;
 const TYPES: Record<number, NumberType> = {
   2: "u1",
   4: "i2",
@@ -31,7 +32,8 @@ export function readNifti(source: Source): Image {
   if (!header || !(header.dims[0] >= 1 && header.dims[0] <= 7))
     throw damaged(source, "its NIfTI header cannot be read");
   if (header.intent_name.startsWith("mrs")) throw spectroscopy(source);
-  const [type, complex] = [TYPES[header.datatypeCode], [COMPLEX, 1792].includes(header.datatypeCode)];
+  const type = TYPES[header.datatypeCode];
+  const complex = [COMPLEX, 1792].includes(header.datatypeCode);
   if (!type)
     throw new Error(
       `${source.name} has NIfTI data type ${header.datatypeCode}, which is no plain number. Save it as float32.`,

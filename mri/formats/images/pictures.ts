@@ -44,7 +44,8 @@ const SUB_DIRECTORIES = [0x8769, 0x8825];
 
 /** The library follows a TIFF's directories wherever they lead, and allocates whatever their entries claim. */
 function checkDirectories(bytes: Uint8Array): void {
-  const [view, little] = [viewOf(bytes), bytes[0] === 0x49];
+  const view = viewOf(bytes);
+  const little = bytes[0] === 0x49;
   const directories = new Set([view.getUint32(4, little)]);
   function follow(offset: number): void {
     if (offset > 0 && directories.size === directories.add(offset).size)

@@ -51,12 +51,15 @@ function encode([tag, representation, value = ""]: Element): Uint8Array {
 /** A file for each plane. Complex images are saved as magnitudes, and all share one slope and intercept. */
 export function writeDicom(given: Image): Uint8Array[] {
   const image = given.complex ? { ...given, complex: false, data: magnitudes(given.data) } : given;
-  const [[width, height, depth], geometry] = [matrixOf(image), placement(image)];
+  const [width, height, depth] = matrixOf(image);
+  const geometry = placement(image);
   const { spacing, directions, centres } = geometry;
   const [least, most] = extent(image.data);
   const intercept = Number(Math.min(0, least).toPrecision(8));
   const slope = Number(((most - intercept) / LEVELS || 1).toPrecision(6));
-  const [study, series, frameOfReference] = [newUid(), newUid(), newUid()];
+  const study = newUid();
+  const series = newUid();
+  const frameOfReference = newUid();
   const further = image.axes.filter((axis) => axis !== "x" && axis !== "y");
   return indicesOf({
     axes: further,

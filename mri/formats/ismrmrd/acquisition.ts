@@ -1,6 +1,8 @@
-import type { Counter } from "../../data/kspace.ts";
+import { type Counter, COUNTERS } from "../../data/kspace.ts";
 import { type Matrix, perAxis } from "../../data/matrix.ts";
-import { cutReadout, type Readout } from "../records.ts";
+import { dot } from "../images/placement.ts";
+import type { Purpose, Readout } from "../records.ts";
+import { imageDirections } from "../siemens/conventions.ts";
 import type { Encoding } from "./header.ts";
 import type { Row } from "./table.ts";
 
@@ -12,9 +14,14 @@ const FLAG = {
   reverse: 22,
   navigator: 23,
   phaseCorrection: 24,
+  highPerformanceFeedback: 26,
+  dummy: 27,
+  realTimeFeedback: 28,
+  /** siemens_to_ismrmrd sets this on imaging lines, in place of the twix flag for raw-data correction. */
+  surfaceCoilCorrection: 29,
+  referencePhaseStabilisation: 30,
+  phaseStabilisation: 31,
 };
-/** Feedback, dummy scans, surface-coil correction and phase stabilisation. */
-const UNUSED_FLAGS = [26, 27, 28, 29, 30, 31];
 
 const COUNTER_FIELDS: Record<Counter, string> = {
   line: "head.idx.kspace_encode_step_1",
@@ -32,9 +39,9 @@ const COUNTER_FIELDS: Record<Counter, string> = {
 export const TICK_MS = 2.5;
 
 export function countersOf(row: Row): Record<Counter, number> {
-  return Object.fromEntries(
-    Object.entries(COUNTER_FIELDS).map(([counter, field]) => [counter, row.number(field)]),
-  ) as Record<Counter, number>;
+  const counters = {} as Record<Counter, number>;
+  for (const counter of COUNTERS) counters[counter] = row.number(COUNTER_FIELDS[counter]);
+  return counters;
 }
 
 function flagsOf(row: Row): (flag: number) => boolean {
@@ -42,56 +49,79 @@ function flagsOf(row: Row): (flag: number) => boolean {
   return (flag) => ((low >>> (flag - 1)) & 1) === 1;
 }
 
-export function rolesOf(row: Row, { embeddedCalibration: embedded }: Encoding): Readout["roles"] {
+export function purposeOf(row: Row, { embeddedCalibration, fromSiemens }: Encoding): Purpose {
   const has = flagsOf(row);
+  const referenceOnly = has(FLAG.calibration) && !has(FLAG.calibrationAndImaging);
   if (has(FLAG.noise)) return ["noise"];
+  if (has(FLAG.dummy)) return "dummy";
+  // Siemens flags its phase-correction lines as navigators too.
+  if (has(FLAG.phaseCorrection)) return referenceOnly ? "reference phase-correction" : ["phaseCorrection"];
   if (has(FLAG.navigator)) return ["navigator"];
-  if (has(FLAG.phaseCorrection)) return ["phaseCorrection"];
-  if (UNUSED_FLAGS.some(has)) return [];
-  if (has(FLAG.calibrationAndImaging)) return ["image", "calibration"];
-  if (has(FLAG.calibration)) return embedded ? ["image", "calibration"] : ["calibration"];
-  return ["image"];
+  if (has(FLAG.highPerformanceFeedback) || has(FLAG.realTimeFeedback)) return "feedback";
+  if (has(FLAG.referencePhaseStabilisation) || has(FLAG.phaseStabilisation)) return "phase-stabilisation";
+  if (has(FLAG.surfaceCoilCorrection) && !fromSiemens) return "surface-coil correction";
+  if (referenceOnly && !embeddedCalibration) return ["calibration"];
+  return has(FLAG.calibration) || has(FLAG.calibrationAndImaging) ? ["image", "calibration"] : ["image"];
 }
 
-export function readAcquisition(row: Row, label: string, encoding: Encoding): Readout {
-  const { header } = encoding;
-  const [samples, coils, columns] = ["number_of_samples", "active_channels", "trajectory_dimensions"].map(
-    (name) => row.number(`head.${name}`),
-  );
-  const [data, trajectory] = [row.floats("data"), row.floats("traj")];
+const USER_COUNTERS = "head.idx.user";
+
+/** siemens_to_ismrmrd keeps Ida to Ide in the first five user counters, then the centre line and partition. */
+export function siemensCounters(row: Row): { free: number[]; kspaceCentre: [number, number] } {
+  const user = (i: number) => (row.has(USER_COUNTERS) ? row.number(USER_COUNTERS, i) : 0);
+  return { free: [0, 1, 2, 3, 4].map(user), kspaceCentre: [user(5), user(6)] };
+}
+
+export function placeOf(
+  row: Row,
+  { fromSiemens }: Encoding,
+): { centreMm: Matrix; directions: [Matrix, Matrix, Matrix] } {
+  const vector = (name: string): Matrix => perAxis((axis) => row.number(`head.${name}`, axis));
+  const stored: [Matrix, Matrix, Matrix] = [vector("read_dir"), vector("phase_dir"), vector("slice_dir")];
+  return { centreMm: vector("position"), directions: fromSiemens ? imageDirections(...stored) : stored };
+}
+
+/** A record's samples in order of time. */
+export function readAcquisition(
+  row: Row,
+  label: string,
+  roles: Readout["roles"],
+  encoding: Encoding,
+): Readout {
+  const field = (name: string) => row.number(`head.${name}`);
+  const samples = field("number_of_samples");
+  const coils = field("active_channels");
+  const columns = field("trajectory_dimensions");
+  const data = row.floats("data");
+  const trajectory = row.floats("traj");
   if (data.length !== 2 * coils * samples || (columns > 0 && trajectory.length !== columns * samples)) {
     throw new Error(
       `The header of ${label} disagrees with its payload: it gives ${coils} coils, ${samples} samples and ${columns} trajectory columns, ` +
         `and the record holds ${data.length / 2} samples and ${trajectory.length} coordinates. Convert the scan again.`,
     );
   }
-  const vector = (name: string): Matrix => perAxis((axis) => row.number(`head.${name}`, axis));
+  const cutOff: [number, number] = [field("discard_pre"), field("discard_post")];
+  if (cutOff[0] + cutOff[1] > samples)
+    throw new Error(
+      `The header of ${label} discards ${cutOff[0] + cutOff[1]} of its ${samples} samples. Convert the scan again.`,
+    );
+  const has = flagsOf(row);
+  const { centreMm, directions } = placeOf(row, encoding);
   const readout: Readout = {
-    roles: rolesOf(row, encoding),
-    coils,
-    samples,
-    data,
+    ...{ roles, coils, samples, data, cutOff, centreMm, directions },
     trajectory: columns > 0 ? trajectory : undefined,
     counters: countersOf(row),
     // Many writers leave this at 0, and a Cartesian readout never starts at the centre.
-    centreSample: row.number("head.center_sample") || (header.sampling === "cartesian" ? samples >> 1 : 0),
-    reversed: flagsOf(row)(FLAG.reverse),
-    timeMs: row.number("head.acquisition_time_stamp") * TICK_MS,
-    dwellTimeUs: row.number("head.sample_time_us"),
-    centreMm: vector("position"),
-    directions: [vector("read_dir"), vector("phase_dir"), vector("slice_dir")],
+    centreSample: field("center_sample") || (encoding.header.sampling === "cartesian" ? samples >> 1 : 0),
+    reversed: has(FLAG.reverse),
+    timeMs: field("acquisition_time_stamp") * TICK_MS,
+    dwellTimeUs: field("sample_time_us"),
   };
-  const [before, after] = [row.number("head.discard_pre"), row.number("head.discard_post")];
-  if (before + after > samples)
-    throw new Error(
-      `The header of ${label} discards ${before + after} of its ${samples} samples. Convert the scan again.`,
-    );
-  const kept = samples - before - after;
-  if (!readout.reversed || readout.trajectory || header.sampling !== "cartesian")
-    return cutReadout(readout, before, kept);
-  // center_sample counts along the line as it lies in k-space, that is, after it has been turned around.
+  if (!encoding.fromSiemens) return readout;
   return {
-    ...cutReadout(readout, samples - 1 - after, kept, -1),
-    centreSample: readout.centreSample - after,
+    ...readout,
+    kspaceCentre: siemensCounters(row).kspaceCentre,
+    offCentreMm: dot(centreMm, directions[0]),
+    otherGain: has(FLAG.surfaceCoilCorrection),
   };
 }

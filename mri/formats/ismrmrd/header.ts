@@ -2,6 +2,7 @@ import { XMLParser } from "fast-xml-parser";
 import type { Header, Space } from "../../data/kspace.ts";
 import { type Matrix, perAxis } from "../../data/matrix.ts";
 import type { Report } from "../../data/report.ts";
+import type { RampSampling } from "../straighten.ts";
 
 /** Every element is a list of its occurrences. */
 type Element = { [name: string]: (Element | string)[] | undefined };
@@ -54,7 +55,8 @@ function detailsOf(root: Element, encoding: Element): Header["details"] {
 
 function spaceOf(element: Element | undefined): (Space & { inMetres: boolean }) | undefined {
   const triple = (name: string) => perAxis((axis) => numberAt(element, `${name}/${"xyz"[axis]}`) ?? 0);
-  const [sizes, fov] = [triple("matrixSize"), triple("fieldOfView_mm")];
+  const sizes = triple("matrixSize");
+  const fov = triple("fieldOfView_mm");
   if (!(sizes[0] >= 1) || sizes.some((size) => !Number.isInteger(size) || size < 0 || size > 65535))
     return undefined;
   const matrix = sizes.map((size) => Math.max(1, size)) as Matrix;
@@ -63,9 +65,35 @@ function spaceOf(element: Element | undefined): (Space & { inMetres: boolean }) 
   return { matrix, fovMm: fov[0] > 0 && fov[1] > 0 ? fovMm : undefined, inMetres };
 }
 
+/** The ramps of an echo-planar readout, by the names that siemens_to_ismrmrd gives them. */
+function rampsOf(description: Element | undefined): RampSampling | undefined {
+  const parameters = [...all(description, "userParameterLong"), ...all(description, "userParameterDouble")];
+  const value = (name: string) =>
+    numberAt(
+      parameters.find((parameter) => text(parameter, "name") === name),
+      "value",
+    ) ?? 0;
+  const rampUp = value("rampUpTime");
+  const rampDown = value("rampDownTime") || rampUp;
+  const flat = value("flatTopTime");
+  const samples = value("numSamples");
+  const duration = samples * value("dwellTime");
+  if (!(rampUp > 0 && duration > 0)) return undefined;
+  // Without a delay, the samples lie in the middle of the gradient's lobe.
+  const delay = value("acqDelayTime") || Math.max(0, (rampUp + flat + rampDown - duration) / 2);
+  return { trapezoid: { rampUp, flat, rampDown, delay, duration }, samples };
+}
+
 export interface Encoding {
   header: Header;
   embeddedCalibration: boolean;
+  /** The records are a Siemens scanner's, with its signs and flags. */
+  fromSiemens: boolean;
+  /** The header has the timing of an echo-planar readout, which may or may not be sampled on its ramps. */
+  describesEpi: boolean;
+  ramps?: RampSampling;
+  /** The number of encoding spaces in the file. */
+  spaces: number;
   /** By the limits, which not every writer fills in. */
   slices: number;
 }
@@ -98,6 +126,7 @@ export function parseHeader(name: string, xml: string, space: number, report: Re
   const centres = [1, 2].map((step) =>
     numberAt(encoding, `encodingLimits/kspace_encoding_step_${step}/center`),
   );
+  const ramps = rampsOf(find(encoding, "trajectoryDescription"));
   return {
     header: {
       format: "ISMRMRD",
@@ -111,6 +140,10 @@ export function parseHeader(name: string, xml: string, space: number, report: Re
       details: detailsOf(root, encoding),
     },
     slices: (numberAt(encoding, "encodingLimits/slice/maximum") ?? 0) + 1,
+    fromSiemens: /siemens/i.test(text(root, "acquisitionSystemInformation/systemVendor") ?? ""),
+    describesEpi: Boolean(ramps) || /epi/i.test(text(encoding, "trajectoryDescription/identifier") ?? ""),
+    ramps,
+    spaces: encodings.length,
     embeddedCalibration: text(encoding, "parallelImaging/calibrationMode") === "embedded",
   };
 }

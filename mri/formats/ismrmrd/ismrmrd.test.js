@@ -15,7 +15,8 @@ describe.skipIf(!hasPython())("ISMRMRD", () => {
       at,
       `
 x = noise(2, 2, 2, 3, 2, 2, 4, 6, 8); k = fft(x, (-3, -2, -1)); space = ((8, 6, 4), (80, 60, 20))
-records = [dict(data=k[s, r, p, e, z, :, m, j] + sign, set=s, repetition=r, phase=p, contrast=e, slice=3 * z, partition=m, line=j, average=a)
+records = [dict(data=k[s, r, p, e, z, :, m, j] + sign, set=s, repetition=r, phase=p, contrast=e, slice=3 * z,
+    partition=m, line=j, average=a)
   for s, r, p, e, z, m, j in np.ndindex(2, 2, 2, 3, 2, 4, 6) for a, sign in enumerate((1, -1))]
 np.random.default_rng(0).shuffle(records)
 ismrmrd(encoding(space, space, (3, 2)), records, group="study 1/raw", align=True, compression="gzip"); expect(x)`,
@@ -39,18 +40,20 @@ ismrmrd(encoding(space, space, (3, 2)), records, group="study 1/raw", align=True
       at,
       `${PLAIN}
 others = [dict(data=noise(2, 8), line=1, flags=[flag, 64]) for flag in (19, 20, 23, 24, 27, 28)]
-others += [dict(data=noise(1, 8), line=2), dict(data=noise(2, 4), encoding_space_ref=1, line=0), dict(data=noise(2, 4), encoding_space_ref=1, line=1)]
+others += [dict(data=noise(1, 8), line=2), dict(data=noise(2, 4), encoding_space_ref=1, line=0),
+    dict(data=noise(2, 4), encoding_space_ref=1, line=1)]
 small = ((4, 2, 1), (80, 60, 5))
 ismrmrd(plain + encoding(small, small, (1, 0)), others + lines)
 with h5py.File("scan.h5", "a") as f:
   head = [(name, "u4") for name in ("time_stamp", "number_of_samples", "channels", "sample_time_us", "waveform_id")]
-  f["dataset/waveforms"] = np.array([((4, 2, 2, 500, 1), np.array([5, 6, 7, 8], "u4"))], [("head", head), ("data", h5py.vlen_dtype("u4"))])`,
+  f["dataset/waveforms"] = np.array([((4, 2, 2, 500, 1), np.array([5, 6, 7, 8], "u4"))],
+      [("head", head), ("data", h5py.vlen_dtype("u4"))])`,
     );
     const images = await coilImages(file("scan.h5"));
     expectImage(images, file);
     expect(Object.keys(images.scan.aside)).toEqual(["noise", "calibration", "navigator", "phaseCorrection"]);
     expect(images.said).toMatch(
-      /2 records of other encoding spaces.*1 imaging record without the 2 coils.*2 dummy or feedback/s,
+      /2 records of other encoding spaces.*1 imaging record without the 2 coils.*1 dummy record, 1 feedback record/s,
     );
     expect(images.scan.waveforms.columns.map(({ values }) => values)).toEqual([
       [10, 10.5, 10, 10.5],
@@ -65,7 +68,8 @@ with h5py.File("scan.h5", "a") as f:
     [
       "discarded samples and reversed readouts",
       `
-lines = [dict(data=np.hstack([noise(2, 3), k[:, j, ::(-1) ** j], noise(2, 1)]), line=j, discard_pre=3, discard_post=1, center_sample=5 if j % 2 else 7, flags=[22] * (j % 2)) for j in range(6)]`,
+lines = [dict(data=np.hstack([noise(2, 3), k[:, j, ::(-1) ** j], noise(2, 1)]), line=j, discard_pre=3,
+    discard_post=1, center_sample=5 if j % 2 else 7, flags=[22] * (j % 2)) for j in range(6)]`,
     ],
     [
       "partial echo and partial Fourier",
@@ -93,6 +97,16 @@ plain = encoding(((16, 9, 1), (160, 90, 5)), space, (4, 0)); lines = [dict(data=
     expectImage(await coilImages(file("scan.h5")), file);
   });
 
+  test.each([
+    ["headers and samples", ">>"],
+    ["headers", "><"],
+    ["samples", "<>"],
+  ])("reads a table whose %s are big-endian", async (_, orders) => {
+    const others = "[dict(data=noise(2, 8), line=1, flags=[19, 64])]";
+    const file = made(at, `${PLAIN}\nismrmrd(plain, ${others} + lines, orders="${orders}")`);
+    expectImage(await coilImages(file("scan.h5")), file);
+  });
+
   test("lets the user overrule a wrong header", async () => {
     const file = made(
       at,
@@ -114,7 +128,8 @@ plain = encoding(((16, 9, 1), (160, 90, 5)), space, (4, 0)); lines = [dict(data=
       at,
       `
 t = spokes(5, 32); y = noise(2, 5, 32); expect(adjoint(y.reshape(2, -1), 16 * t.reshape(-1, 2), 16))
-ismrmrd(encoding(((32, 32, 1), (400, 400, 5)), ((16, 16, 1), (200, 200, 5)), trajectory="radial"), [dict(data=y[:, j], traj=(${stored})[j], line=j) for j in range(5)])`,
+ismrmrd(encoding(((32, 32, 1), (400, 400, 5)), ((16, 16, 1), (200, 200, 5)), trajectory="radial"),
+    [dict(data=y[:, j], traj=(${stored})[j], line=j) for j in range(5)])`,
     );
     const images = await coilImages(file("scan.h5"));
     expectImage(images, file);
@@ -128,8 +143,12 @@ ismrmrd(encoding(((32, 32, 1), (400, 400, 5)), ((16, 16, 1), (200, 200, 5)), tra
     const file = made(
       at,
       `
-t = spokes(5, 16); y = noise(1, 4, 5, 16); space = ((16, 16, 4), (200, 200, 20)); expect(ifft(adjoint(y.reshape(1, 4, -1), 16 * t.reshape(-1, 2), 16), (1,)))
-ismrmrd(encoding(space, space, (0, 2), "radial"), [dict(data=y[:, m, j], traj=${stored}, line=j, partition=m) for m, j in np.ndindex(4, 5)])`,
+t = spokes(5, 16)
+y = noise(1, 4, 5, 16)
+space = ((16, 16, 4), (200, 200, 20))
+expect(ifft(adjoint(y.reshape(1, 4, -1), 16 * t.reshape(-1, 2), 16), (1,)))
+ismrmrd(encoding(space, space, (0, 2), "radial"),
+    [dict(data=y[:, m, j], traj=${stored}, line=j, partition=m) for m, j in np.ndindex(4, 5)])`,
     );
     expectImage(await coilImages(file("scan.h5")), file);
   });
@@ -139,7 +158,8 @@ ismrmrd(encoding(space, space, (0, 2), "radial"), [dict(data=y[:, m, j], traj=${
       at,
       `
 x = noise(2, 3, 4, 5); expect(x); order = [4, 0, 3, 5, 1, 2]
-head = np.zeros(6, [("matrix_size", "u2", 3), *[(name, "f4", 3) for name in VECTORS + ["field_of_view"]], *[(name, "u2") for name in COUNTERS[3:8]]])
+head = np.zeros(6, [("matrix_size", "u2", 3), *[(name, "f4", 3) for name in VECTORS + ["field_of_view"]],
+    *[(name, "u2") for name in COUNTERS[3:8]]])
 head["contrast"], head["slice"] = np.divmod(order, 3)
 with h5py.File("scan.h5", "w") as f:
   f["any/image_0/header"] = head

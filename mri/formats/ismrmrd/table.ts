@@ -2,11 +2,14 @@
 import type { Dataset, Metadata } from "h5wasm";
 import { checkFilters, type Hdf5 } from "../hdf5.ts";
 import { isNumberType, NUMBER_READERS, type NumberType, toFloats } from "../numbers.ts";
+import type { Source } from "../source.ts";
 
-const [INTEGER, FLOAT] = [0, 1];
+const INTEGER = 0;
+const FLOAT = 1;
 const BATCH_BYTES = 16 * 2 ** 20;
 
 export interface Row {
+  has(path: string): boolean;
   /** A field such as "head.idx.slice", or one element of an array field. With "u4", the low half of a 64-bit one. */
   number(path: string, element?: number, as?: "u4"): number;
   /** A copy of a variable-length field. */
@@ -29,6 +32,68 @@ export function fieldsOf(
   ]);
 }
 
+/** The type of the numbers in a field, whether it holds one, an array or a list. */
+const elementOf = (field: Metadata): Metadata => field.array_type ?? field.vlen_type ?? field;
+
+type Described = ReturnType<typeof fieldsOf>;
+
+interface NumericField {
+  offset: number;
+  numberType: NumberType;
+  littleEndian: boolean;
+  /** Of one number in an array or a list. */
+  numberBytes: number;
+  isList: boolean;
+}
+
+/** Looks fields up by name. With `turned`, all their numbers have been made little-endian. */
+export function numericFields({ name: file }: Source, described: Described, turned = false) {
+  const fields = new Map(
+    described.map(([name, field]): [string, NumericField | undefined] => {
+      const element = elementOf(field);
+      const numberType = numberTypeOf(element);
+      const littleEndian = turned || element.littleEndian;
+      const { offset, vlen_type } = field;
+      return [
+        name,
+        numberType && {
+          offset,
+          numberType,
+          littleEndian,
+          numberBytes: element.size,
+          isList: Boolean(vlen_type),
+        },
+      ];
+    }),
+  );
+  function get(name: string): NumericField {
+    const field = fields.get(name);
+    if (field) return field;
+    throw new Error(
+      `The records of ${file} have no numeric field ${name}. Convert the scan to ISMRMRD again.`,
+    );
+  }
+  function list(name: string): NumericField {
+    if (get(name).isList) return get(name);
+    throw new Error(`The field ${name} of ${file} has a fixed length. Convert the scan to ISMRMRD again.`);
+  }
+  return { has: (name: string) => fields.has(name), get, list };
+}
+
+/** One number of the record that starts `at` this byte. */
+export function numberIn(
+  view: DataView,
+  at: number,
+  field: NumericField,
+  element: number,
+  as?: "u4",
+): number {
+  const { offset, numberType, littleEndian, numberBytes } = field;
+  // A double cannot hold all 64 flags, and would round the low ones away beside a high one.
+  if (as && numberType === "u8") return view.getUint32(at + offset + (littleEndian ? 0 : 4), littleEndian);
+  return NUMBER_READERS[numberType](view, at + offset + element * numberBytes, littleEndian);
+}
+
 /**
  * A row is good only until the next one. h5wasm's own slices never free variable-length fields, so the rows
  * are read in batches, which are reclaimed here.
@@ -37,23 +102,13 @@ export function* rowsOf(hdf5: Hdf5, dataset: Dataset): Generator<Row> {
   const { module, source } = hdf5;
   checkFilters(hdf5, dataset);
   const { metadata, file_id, path } = dataset;
-  const fields = new Map(
-    fieldsOf(metadata).map(([name, field]) => [
-      name,
-      { ...field, numberType: numberTypeOf(field.array_type ?? field.vlen_type ?? field) },
-    ]),
+  const stored = fieldsOf(metadata);
+  // h5wasm turns a record little-endian as it reads it, but only if all of its numbers are big-endian.
+  const turned = stored.every(([, field]) => field.compound_type || !elementOf(field).littleEndian);
+  const fields = numericFields(source, stored, turned);
+  const lists = stored.flatMap(([, { offset, vlen_type }]) =>
+    vlen_type ? { offset, size: vlen_type.size } : [],
   );
-  const field = (name: string) => {
-    const found = fields.get(name);
-    if (!found?.numberType)
-      throw new Error(
-        `The records of ${source.name} have no numeric field ${name}. Convert the scan to ISMRMRD again.`,
-      );
-    return { ...found, numberType: found.numberType };
-  };
-  const known = new Map<string, ReturnType<typeof field>>();
-  const lookUp = (name: string) => known.get(name) ?? known.set(name, field(name)).get(name)!;
-  const lists = [...fields.values()].filter(({ vlen_type }) => vlen_type);
   const total = metadata.shape?.[0] ?? 0;
   // Records that were never written read as zeros, however many the header claims.
   if (total > source.size)
@@ -70,34 +125,19 @@ export function* rowsOf(hdf5: Hdf5, dataset: Dataset): Generator<Row> {
       for (let at = address; at < address + count * metadata.size; at += metadata.size) {
         // Another file may have grown the heap while this one waited.
         const view = new DataView(module.HEAPU8.buffer);
-        for (const { offset, vlen_type } of lists)
-          largest = Math.max(largest, view.getUint32(at + offset, true) * vlen_type!.size);
+        for (const { offset, size } of lists)
+          largest = Math.max(largest, view.getUint32(at + offset, true) * size);
         yield {
-          number(name, element = 0, as) {
-            const { offset, numberType, littleEndian, array_type } = lookUp(name);
-            // A double cannot hold all 64 flags, and would round the low ones away beside a high one.
-            if (as && numberType === "u8")
-              return view.getUint32(at + offset + (littleEndian ? 0 : 4), littleEndian);
-            return NUMBER_READERS[numberType](
-              view,
-              at + offset + element * (array_type?.size ?? 0),
-              array_type?.littleEndian ?? littleEndian,
-            );
-          },
+          has: fields.has,
+          number: (name, element = 0, as) => numberIn(view, at, fields.get(name), element, as),
           floats(name) {
-            const { offset, numberType, vlen_type } = lookUp(name);
-            if (!vlen_type)
-              throw new Error(
-                `The field ${name} of ${source.name} has a fixed length. Convert the scan to ISMRMRD again.`,
-              );
-            const [length, start] = [
-              view.getUint32(at + offset, true),
-              view.getUint32(at + offset + 4, true),
-            ];
+            const { offset, numberType, littleEndian, numberBytes } = fields.list(name);
+            const length = view.getUint32(at + offset, true);
+            const start = view.getUint32(at + offset + 4, true);
             return toFloats(
-              module.HEAPU8.slice(start, start + length * vlen_type.size),
+              module.HEAPU8.slice(start, start + length * numberBytes),
               numberType,
-              vlen_type.littleEndian,
+              littleEndian,
             );
           },
         };

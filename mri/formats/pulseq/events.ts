@@ -21,7 +21,8 @@ function piecewiseLinear(times: number[], amplitudes: number[]): Gradient {
     area(time) {
       if (time <= times[0]) return 0;
       if (time >= times.at(-1)!) return areas.at(-1)!;
-      let [low, high] = [0, times.length - 1];
+      let low = 0;
+      let high = times.length - 1;
       while (high - low > 1) {
         if (times[(low + high) >> 1] <= time) low = (low + high) >> 1;
         else high = (low + high) >> 1;
@@ -70,7 +71,10 @@ export interface Pulse {
   centre: number;
   end: number;
   role: "excitation" | "refocusing" | "other";
+  /** The file does not state the role, so it comes from the flip angle. */
+  guessed: boolean;
   frequency: number;
+  flipDegrees: number;
 }
 
 const ROLES = new Map<string, Pulse["role"]>([
@@ -82,19 +86,25 @@ const ROLES = new Map<string, Pulse["role"]>([
   ["o", "other"],
 ]);
 
-/** Before 1.5 a file does not say what a pulse is for: above 90° it refocuses, and a long one at fat's frequency saturates. */
-export function pulseOf(sequence: Sequence, id: number): Pulse {
+/**
+ * Before 1.5 a file does not say what a pulse is for. Above the largest flip angle of an excitation it refocuses,
+ * except that a long one at fat's frequency saturates unless a gradient makes it select a slice.
+ */
+export function pulseOf(
+  sequence: Sequence,
+  id: number,
+  selective: boolean,
+  largestExcitation: number,
+): Pulse {
   const words = sequence.event("RF", id);
   const columns = words.map(Number);
   if (sequence.version < 104) columns.splice(3, 0, 0);
   const [stated] = sequence.version >= 105 ? columns.splice(4, 1) : [];
   if (sequence.version >= 105) columns.splice(5, 2);
   const [amplitude, magnitudeShape, phaseShape, timing, delay, frequency] = columns;
-  const [magnitudes, phases, step] = [
-    sequence.shape(magnitudeShape),
-    sequence.shape(phaseShape),
-    raster(sequence, "RadiofrequencyRasterTime", US),
-  ];
+  const magnitudes = sequence.shape(magnitudeShape);
+  const phases = sequence.shape(phaseShape);
+  const step = raster(sequence, "RadiofrequencyRasterTime", US);
   const times =
     timing > 0
       ? sequence.shape(timing).map((ticks) => ticks * step)
@@ -106,19 +116,17 @@ export function pulseOf(sequence: Sequence, id: number): Pulse {
     magnitudes.reduce((sum, value, i) => sum + value * part(2 * Math.PI * phases[i]) * widthAt(i), 0),
   );
   const length = times.at(-1)! + (timing > 0 ? 0 : step / 2);
-  const fat =
-    length > 6e-3 &&
-    Math.abs(frequency) > 150 &&
-    Math.abs(frequency) < 1100 &&
-    360 * amplitude * Math.hypot(...turns) > 90.01;
-  const role =
-    ROLES.get(words[10]) ??
-    (fat ? "other" : 360 * amplitude * Math.hypot(...turns) > 90.01 ? "refocusing" : "excitation");
+  const flipDegrees = 360 * Math.abs(amplitude) * Math.hypot(...turns);
+  const fat = length > 6e-3 && Math.abs(frequency) > 150 && Math.abs(frequency) < 1100;
+  const large = fat && !selective ? "other" : "refocusing";
+  const role = ROLES.get(words[10]) ?? (flipDegrees > largestExcitation ? large : "excitation");
   return {
     centre: delay * US + (stated === undefined ? (top[0] + top.at(-1)!) / 2 : stated * US),
     end: delay * US + length,
     role,
+    guessed: !ROLES.has(words[10]),
     frequency,
+    flipDegrees,
   };
 }
 

@@ -37,8 +37,10 @@ const SPIN_ECHO = {
 
 function spinEcho(minor, extension = "") {
   const [blocks, rf, gradients, adc] = SPIN_ECHO[minor];
-  return `# A comment\n[VERSION]\nmajor 1\nminor ${minor}\nrevision 0\n\n[DEFINITIONS]\nFOV 0.2 0.2 0.005\n\n[BLOCKS]\n${blocks}\n\n[RF]\n${rf}\n\n[GRADIENTS]\n${gradients}
-[TRAP]\n1 1e5 100 100 100 0\n2 1e5 100 400 100 0\n[ADC]\n${adc}\n[DELAYS]\n1 1000\n[EXTENSIONS]\n1 1 1 0\n2 2 1 ${extension ? 3 : 1}\n3 3 1 1
+  return `# A comment\n[VERSION]\nmajor 1\nminor ${minor}\nrevision 0\n\n[DEFINITIONS]\nFOV 0.2 0.2 0.005\n
+[BLOCKS]\n${blocks}\n\n[RF]\n${rf}\n\n[GRADIENTS]\n${gradients}
+[TRAP]\n1 1e5 100 100 100 0\n2 1e5 100 400 100 0\n[ADC]\n${adc}
+[DELAYS]\n1 1000\n[EXTENSIONS]\n1 1 1 0\n2 2 1 ${extension ? 3 : 1}\n3 3 1 1
 extension LABELSET 1\n1 7 SLC\nextension LABELINC 2\n1 2 LIN\n${extension}
 [SHAPES]\n\nshape_id 1\nnum_samples 100\n1\n0\n0\n97\n\nshape_id 2\nnum_samples 100\n0\n0\n98\n\nshape_id 3\nnum_samples 60\n1\n0\n0\n57\n`;
 }

@@ -36,7 +36,8 @@ function decompress(source: Source, stored: number[], count: number): Float64Arr
     throw damaged(source, `a shape's ${count} samples disagree with its payload`);
   }
   const shape = new Float64Array(count);
-  let [at, value] = [0, 0];
+  let at = 0;
+  let value = 0;
   for (const [step, length] of runs) for (let i = 0; i < length; i++) shape[at++] = value += step;
   return shape;
 }
@@ -64,7 +65,8 @@ export function parseSequence(source: Source): Sequence {
   const version = 100 * major + minor;
   if (!(version >= 102 && version <= 105))
     throw new Error(
-      `${source.name} is Pulseq ${major ? `${major}.${minor}` : "without a version"}, and kwire reads 1.2 to 1.5. Write it with one of those.`,
+      `${source.name} is Pulseq ${major ? `${major}.${minor}` : "without a version"}, ` +
+        "and kwire reads 1.2 to 1.5. Write it with one of those.",
     );
 
   const stored = new Map<number, { count: number; values: string[] }>();

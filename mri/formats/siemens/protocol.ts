@@ -1,11 +1,9 @@
-// The text at the head of a twix measurement, and what it says of the encoding.
-import { bareHeader, type Header } from "../../data/kspace.ts";
-import type { Matrix } from "../../data/matrix.ts";
-import type { Report } from "../../data/report.ts";
-import type { Trapezoid } from "../ramp-sampling.ts";
-import type { Readout } from "../records.ts";
+// The text at the head of a twix measurement, and what it says of the readouts.
+import type { Source } from "../source.ts";
+import type { RampSampling } from "../straighten.ts";
 
 export interface Protocol {
+  whole: string;
   /** A line such as "sKSpace.lBaseResolution = 256". */
   text(name: string): string | undefined;
   number(name: string): number | undefined;
@@ -16,125 +14,89 @@ export interface Protocol {
 export function parseProtocol(header: string): Protocol {
   const after = (start: string, pattern: RegExp) => {
     for (let at = header.indexOf(start); at >= 0; at = header.indexOf(start, at + 1)) {
+      // The list of what an entry depends on has the entry's name too.
+      if (header.endsWith("<Dependency", at)) continue;
       const found = pattern.exec(header.slice(at + start.length, at + start.length + 200))?.[1];
       if (found) return found.replaceAll('"', "").trim();
     }
   };
   const text = (name: string) => after(`\n${name}`, /^\s*=\s*([^\n#]*)/);
   return {
+    whole: header,
     text,
     number: (name) => (Number.isFinite(Number(text(name))) ? Number(text(name)) : undefined),
     entry: (name) => after(`."${name}">`, /^\s*\{\s*(?:<Precision>\s*\d+\s+)?("[^"]*"|[-\d.e]+)/),
   };
 }
 
-const sequenceOf = (protocol: Protocol) => protocol.text("tSequenceFileName")?.split("\\").at(-1) ?? "";
+export const sequenceOf = (protocol: Protocol): string =>
+  protocol.text("tSequenceFileName")?.split("\\").at(-1) ?? "";
 
 export const isSpectroscopy = (protocol: Protocol): boolean =>
   /(^|_)(svs|csi|fid|steam|press|slaser|mpress)(_|$)/i.test(sequenceOf(protocol));
 
-const TRAPEZOIDAL = 2;
+export const isPulseq = (protocol: Protocol): boolean => /pulseq/i.test(sequenceOf(protocol));
 
-export function rampSampling({ entry }: Protocol): Trapezoid | undefined {
-  const names = [
-    "alRegridRampupTime",
-    "alRegridFlattopTime",
-    "alRegridRampdownTime",
-    "alRegridDelaySamplesTime",
-    "aflRegridADCDuration",
-  ];
-  const [rampUp, flat, rampDown, delay, duration] = names.map((name) => Number(entry(name) ?? 0));
-  return Number(entry("alRegridMode")) === TRAPEZOIDAL && rampUp > 0 && duration > 0
-    ? { rampUp, flat, rampDown: rampDown || rampUp, delay, duration }
-    : undefined;
-}
+export const readoutOversampling = ({ entry }: Protocol): number => Number(entry("flReadoutOSFactor")) || 2;
 
-/** Only these reach the header's details: the rest may name the patient. */
-function detailsOf(protocol: Protocol): Header["details"] {
-  const ms = (name: string) => (protocol.number(name) ?? 0) / 1000;
-  const details = {
-    sequence: sequenceOf(protocol),
-    software: protocol.entry("SoftwareVersions"),
-    TR: ms("alTR[0]"),
-    TE: ms("alTE[0]"),
-    flipAngle_deg: protocol.number("adFlipAngleDegree[0]"),
-  };
-  return Object.fromEntries(
-    Object.entries(details).filter((pair): pair is [string, string | number] => Boolean(pair[1])),
-  );
-}
+export const dwellTimeUs = (protocol: Protocol): number =>
+  (protocol.number("sRXSPEC.alDwellTime[0]") ?? 0) / 1000;
 
-const CARTESIAN = 1;
-
-/** The protocol's matrix where the records fit it. A Pulseq sequence leaves whatever the operator had set there. */
-export function headerOf(
-  format: string,
-  protocol: Protocol,
-  imaging: Readout[],
-  centre: [number, number],
-  report: Report,
-): Header {
-  const most = (value: (readout: Readout) => number) =>
-    imaging.reduce((found, readout) => Math.max(found, value(readout)), 0);
-  const [lines, partitions] = [
-    most(({ counters }) => counters.line!) + 1,
-    most(({ counters }) => counters.partition!) + 1,
-  ];
-  const samples = most(
-    ({ samples: count, centreSample }) => 2 * Math.max(centreSample, count - centreSample) - (count % 2),
-  );
-  const [readFov, phaseFov, thickness] = ["dReadoutFOV", "dPhaseFOV", "dThickness"].map(
-    (name) => protocol.number(`sSliceArray.asSlice[0].${name}`) ?? 0,
-  );
-  const kspace = (name: string) => protocol.number(`sKSpace.${name}`) ?? 0;
-  const oversampling = [
-    Number(protocol.entry("flReadoutOSFactor")) || 2,
-    1 + kspace("dPhaseOversamplingForDialog"),
-    1 + kspace("dSliceOversamplingForDialog"),
-  ];
-  const [base, volume] = [kspace("lBaseResolution"), partitions > 1];
-  const encoded: Matrix = [
-    Math.round(base * oversampling[0]),
-    Math.round(kspace("lPhaseEncodingLines") * oversampling[1]),
-    volume ? kspace("lPartitions") : 1,
-  ];
-  const fovMm: Matrix | undefined =
-    readFov > 0 && phaseFov > 0 ? [readFov, phaseFov, thickness || 1] : undefined;
-  const middle: [number, number] = [centre[0] || lines >> 1, centre[1] || partitions >> 1];
-  const details = detailsOf(protocol);
-
-  const cartesian = (protocol.number("sKSpace.ucTrajectory") ?? CARTESIAN) === CARTESIAN;
-  const fits =
-    !cartesian ||
-    [samples, lines, partitions].every(
-      (size, axis) => size <= 1.05 * encoded[axis] + 2 && size >= 0.45 * encoded[axis],
-    );
-  if (/pulseq/i.test(sequenceOf(protocol)) || !fits || !fovMm || !(base >= 1)) {
-    const matrix: Matrix = [
-      samples,
-      Math.max(lines, 2 * middle[0]),
-      volume ? Math.max(partitions, 2 * middle[1]) : 1,
-    ];
-    if (String(matrix) !== String(encoded))
-      report.note(
-        `The protocol's matrix, ${encoded.join(" × ")}, does not fit the records, so theirs is used.`,
-      );
-    return { ...bareHeader(format, "unknown", { matrix, fovMm }), centre: middle, details };
+/**
+ * The dwell time of a noise record of so many samples. The protocol does not hold it: the scanner measures noise at
+ * 130 Hz a sample, or at a fixed rate in its coil adjustments. These are the values that siemens_to_ismrmrd writes.
+ */
+export function noiseDwellTimeUs(protocol: Protocol, raid: boolean): (samples: number) => number {
+  const name = protocol.text("tProtocolName");
+  if (name === "AdjCoilSens") return () => 5;
+  if (name === "AdjQuietCoilSens") return () => 4;
+  if (isPulseq(protocol)) {
+    const own = dwellTimeUs(protocol);
+    return () => own;
   }
-  const recon: Matrix = [
-    base,
-    Math.round((base * phaseFov) / readFov),
-    volume ? kspace("lImagesPerSlab") || encoded[2] : 1,
-  ];
-  const encodedFov: Matrix = [
-    readFov * oversampling[0],
-    phaseFov * oversampling[1],
-    fovMm[2] * (volume ? oversampling[2] : 1),
-  ];
+  return (samples) => (raid ? Math.floor(76_800 / samples) / 10 : 1e6 / (130 * samples));
+}
+
+/** Each coil's raw-data correction factor, as real and imaginary part. An empty pair of braces stands for 0. */
+export function correctionFactors({ whole }: Protocol): [number, number][] {
+  const NUMBER = String.raw`\s*\{\s*([-+.\de]*)\s*\}`;
+  // A coil's entry holds its name, its FFT scale and the factor's two parts. The next one follows at once.
+  const entry = new RegExp(String.raw`\s*\{\s*\{\s*"[^"]*"\s*\}${NUMBER}${NUMBER}${NUMBER}\s*\}`, "y");
+  for (const { index } of whole.matchAll(/"dRawDataCorrectionFactorIm">/g)) {
+    const first = whole.slice(index, index + 600).search(/\{\s*\{\s*"/);
+    const factors: [number, number][] = [];
+    entry.lastIndex = index + first;
+    for (let found = first < 0 ? null : entry.exec(whole); found; found = entry.exec(whole))
+      factors.push([Number(found[2]), Number(found[3])]);
+    if (factors.length > 0 && factors.every((factor) => Math.hypot(...factor) > 0)) return factors;
+  }
+  return [];
+}
+
+const REGRID_MODE = { none: 1, trapezoidal: 2, sinusoidal: 4 };
+
+export function rampSampling({ name }: Source, protocol: Protocol): RampSampling | undefined {
+  const value = (entry: string) => Number(protocol.entry(entry) ?? 0);
+  const mode = value("alRegridMode");
+  if (!(mode > REGRID_MODE.none)) return undefined;
+  if (mode !== REGRID_MODE.trapezoidal && mode !== REGRID_MODE.sinusoidal)
+    throw new Error(
+      `${name} was sampled on gradient ramps of a shape that kwire does not know (regridding mode ` +
+        `${mode}). Regrid it with the sequence's own tools, and save it as ISMRMRD.`,
+    );
+  const rampUp = value("alRegridRampupTime");
+  const duration = value("aflRegridADCDuration");
+  if (!(rampUp > 0 && duration > 0)) return undefined;
   return {
-    ...bareHeader(format, cartesian ? "cartesian" : "non-cartesian", { matrix: recon, fovMm }),
-    encoded: { matrix: encoded, fovMm: encodedFov },
-    centre: middle,
-    details,
+    trapezoid: {
+      rampUp,
+      flat: value("alRegridFlattopTime"),
+      rampDown: value("alRegridRampdownTime") || rampUp,
+      delay: value("alRegridDelaySamplesTime"),
+      duration,
+      sinusoidal: mode === REGRID_MODE.sinusoidal,
+    },
+    samples: value("alRegridDestSamples") || undefined,
+    fovMm: (protocol.number("sSliceArray.asSlice[0].dReadoutFOV") ?? 0) * readoutOversampling(protocol),
   };
 }

@@ -15,7 +15,8 @@ import { coilImages, expectImage } from "../../../testing/reading.js";
 const at = scratchFolder(afterAll);
 const SCAN = `
 x = noise(2, 2, 3, 6, 8); k = fft(padded(x, 6, 16)); expect(x)
-protocol = {"sKSpace.lBaseResolution": 8, "sKSpace.lPhaseEncodingLines": "0x6", "sSliceArray.asSlice[0].dReadoutFOV": 80, "sSliceArray.asSlice[0].dPhaseFOV": 60}
+protocol = {"sKSpace.lBaseResolution": 8, "sKSpace.lPhaseEncodingLines": "0x6",
+    "sSliceArray.asSlice[0].dReadoutFOV": 80, "sSliceArray.asSlice[0].dPhaseFOV": 60}
 lines = [(k[e, s, :, j, ::(-1) ** e], [24] * e, (j, 0, s, 0, e), 3) for j, s, e in np.ndindex(6, 2, 2)]
 extras = [(noise(3, 16), [5], (), 0), (noise(3, 16), [22], (1,), 2), (noise(3, 16), [1], (), 0)]
 adjustment = twix_measurement({}, [(noise(3, 5), [25], (), 0), (noise(1, 9), [], (), 0)])
@@ -89,6 +90,11 @@ describe.skipIf(!hasScans)("real twix files", () => {
       [0, 0, -1],
       [0, -1, 0],
     ]);
+  });
+
+  test("its slice lies where the scanner's DICOM puts it, 9.3 mm to the left", async () => {
+    const { centres } = (await coilImages(scan("twix/flash.dat"))).geometry;
+    expect(centres[0][0]).toBeCloseTo(9.2978, 3);
   });
 
   test("radial.dat with its sequence gives the same bottle", () => {

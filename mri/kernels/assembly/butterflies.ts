@@ -32,32 +32,32 @@ function write(p: usize, re: v128, im: v128, w: usize, adjoint: bool, twiddled: 
 // @inline
 function radix2(a: usize, step: usize, w: usize, adjoint: bool, twiddled: bool): void {
   const b = a + step;
-  const ar = realAt(a, adjoint),
-    ai = imagAt(a, adjoint);
-  const br = readRe(b, w, adjoint, twiddled),
-    bi = readIm(b, w, adjoint, twiddled);
+  const ar = realAt(a, adjoint);
+  const ai = imagAt(a, adjoint);
+  const br = readRe(b, w, adjoint, twiddled);
+  const bi = readIm(b, w, adjoint, twiddled);
   write(a, add(ar, br), add(ai, bi), 0, adjoint, false);
   write(b, sub(ar, br), sub(ai, bi), w, adjoint, twiddled);
 }
 
 // @inline
 function radix3(a: usize, step: usize, w: usize, adjoint: bool, twiddled: bool): void {
-  const b = a + step,
-    c = b + step;
-  const half = f32x4.splat(0.5),
-    sin = f32x4.splat(0.8660254);
-  const ar = realAt(a, adjoint),
-    ai = imagAt(a, adjoint);
-  const br = readRe(b, w, adjoint, twiddled),
-    bi = readIm(b, w, adjoint, twiddled);
-  const cr = readRe(c, w + 8, adjoint, twiddled),
-    ci = readIm(c, w + 8, adjoint, twiddled);
-  const sr = add(br, cr),
-    si = add(bi, ci);
-  const dr = mul(sub(br, cr), sin),
-    di = mul(sub(bi, ci), sin);
-  const mr = sub(ar, mul(sr, half)),
-    mi = sub(ai, mul(si, half));
+  const b = a + step;
+  const c = b + step;
+  const half = f32x4.splat(0.5);
+  const sin = f32x4.splat(0.8660254);
+  const ar = realAt(a, adjoint);
+  const ai = imagAt(a, adjoint);
+  const br = readRe(b, w, adjoint, twiddled);
+  const bi = readIm(b, w, adjoint, twiddled);
+  const cr = readRe(c, w + 8, adjoint, twiddled);
+  const ci = readIm(c, w + 8, adjoint, twiddled);
+  const sr = add(br, cr);
+  const si = add(bi, ci);
+  const dr = mul(sub(br, cr), sin);
+  const di = mul(sub(bi, ci), sin);
+  const mr = sub(ar, mul(sr, half));
+  const mi = sub(ai, mul(si, half));
   write(a, add(ar, sr), add(ai, si), 0, adjoint, false);
   write(b, add(mr, di), sub(mi, dr), w, adjoint, twiddled);
   write(c, sub(mr, di), add(mi, dr), w + 8, adjoint, twiddled);
@@ -65,25 +65,25 @@ function radix3(a: usize, step: usize, w: usize, adjoint: bool, twiddled: bool):
 
 // @inline
 function radix4(a: usize, step: usize, w: usize, adjoint: bool, twiddled: bool): void {
-  const b = a + step,
-    c = b + step,
-    d = c + step;
-  const ar = realAt(a, adjoint),
-    ai = imagAt(a, adjoint);
-  const cr = readRe(c, w + 8, adjoint, twiddled),
-    ci = readIm(c, w + 8, adjoint, twiddled);
-  const pr = add(ar, cr),
-    pi = add(ai, ci),
-    qr = sub(ar, cr),
-    qi = sub(ai, ci);
-  const br = readRe(b, w, adjoint, twiddled),
-    bi = readIm(b, w, adjoint, twiddled);
-  const dr = readRe(d, w + 16, adjoint, twiddled),
-    di = readIm(d, w + 16, adjoint, twiddled);
-  const sr = add(br, dr),
-    si = add(bi, di),
-    tr = sub(br, dr),
-    ti = sub(bi, di);
+  const b = a + step;
+  const c = b + step;
+  const d = c + step;
+  const ar = realAt(a, adjoint);
+  const ai = imagAt(a, adjoint);
+  const cr = readRe(c, w + 8, adjoint, twiddled);
+  const ci = readIm(c, w + 8, adjoint, twiddled);
+  const pr = add(ar, cr);
+  const pi = add(ai, ci);
+  const qr = sub(ar, cr);
+  const qi = sub(ai, ci);
+  const br = readRe(b, w, adjoint, twiddled);
+  const bi = readIm(b, w, adjoint, twiddled);
+  const dr = readRe(d, w + 16, adjoint, twiddled);
+  const di = readIm(d, w + 16, adjoint, twiddled);
+  const sr = add(br, dr);
+  const si = add(bi, di);
+  const tr = sub(br, dr);
+  const ti = sub(bi, di);
   write(a, add(pr, sr), add(pi, si), 0, adjoint, false);
   write(c, sub(pr, sr), sub(pi, si), w + 8, adjoint, twiddled);
   write(b, add(qr, ti), sub(qi, tr), w, adjoint, twiddled);
@@ -92,43 +92,43 @@ function radix4(a: usize, step: usize, w: usize, adjoint: bool, twiddled: bool):
 
 // @inline
 function radix5(a: usize, step: usize, w: usize, adjoint: bool, twiddled: bool): void {
-  const b = a + step,
-    c = b + step,
-    d = c + step,
-    e = d + step;
-  const cos1 = f32x4.splat(0.309017),
-    cos2 = f32x4.splat(-0.809017);
-  const sin1 = f32x4.splat(0.95105652),
-    sin2 = f32x4.splat(0.58778525);
-  const br = readRe(b, w, adjoint, twiddled),
-    bi = readIm(b, w, adjoint, twiddled);
-  const er = readRe(e, w + 24, adjoint, twiddled),
-    ei = readIm(e, w + 24, adjoint, twiddled);
-  const s1r = add(br, er),
-    s1i = add(bi, ei),
-    d1r = sub(br, er),
-    d1i = sub(bi, ei);
-  const cr = readRe(c, w + 8, adjoint, twiddled),
-    ci = readIm(c, w + 8, adjoint, twiddled);
-  const dr = readRe(d, w + 16, adjoint, twiddled),
-    di = readIm(d, w + 16, adjoint, twiddled);
-  const s2r = add(cr, dr),
-    s2i = add(ci, di),
-    d2r = sub(cr, dr),
-    d2i = sub(ci, di);
-  const ar = realAt(a, adjoint),
-    ai = imagAt(a, adjoint);
+  const b = a + step;
+  const c = b + step;
+  const d = c + step;
+  const e = d + step;
+  const cos1 = f32x4.splat(0.309017);
+  const cos2 = f32x4.splat(-0.809017);
+  const sin1 = f32x4.splat(0.95105652);
+  const sin2 = f32x4.splat(0.58778525);
+  const br = readRe(b, w, adjoint, twiddled);
+  const bi = readIm(b, w, adjoint, twiddled);
+  const er = readRe(e, w + 24, adjoint, twiddled);
+  const ei = readIm(e, w + 24, adjoint, twiddled);
+  const s1r = add(br, er);
+  const s1i = add(bi, ei);
+  const d1r = sub(br, er);
+  const d1i = sub(bi, ei);
+  const cr = readRe(c, w + 8, adjoint, twiddled);
+  const ci = readIm(c, w + 8, adjoint, twiddled);
+  const dr = readRe(d, w + 16, adjoint, twiddled);
+  const di = readIm(d, w + 16, adjoint, twiddled);
+  const s2r = add(cr, dr);
+  const s2i = add(ci, di);
+  const d2r = sub(cr, dr);
+  const d2i = sub(ci, di);
+  const ar = realAt(a, adjoint);
+  const ai = imagAt(a, adjoint);
   write(a, add(ar, add(s1r, s2r)), add(ai, add(s1i, s2i)), 0, adjoint, false);
-  const pr = add(ar, add(mul(s1r, cos1), mul(s2r, cos2))),
-    pi = add(ai, add(mul(s1i, cos1), mul(s2i, cos2)));
-  const qr = add(mul(d1r, sin1), mul(d2r, sin2)),
-    qi = add(mul(d1i, sin1), mul(d2i, sin2));
+  const pr = add(ar, add(mul(s1r, cos1), mul(s2r, cos2)));
+  const pi = add(ai, add(mul(s1i, cos1), mul(s2i, cos2)));
+  const qr = add(mul(d1r, sin1), mul(d2r, sin2));
+  const qi = add(mul(d1i, sin1), mul(d2i, sin2));
   write(b, add(pr, qi), sub(pi, qr), w, adjoint, twiddled);
   write(e, sub(pr, qi), add(pi, qr), w + 24, adjoint, twiddled);
-  const ur = add(ar, add(mul(s1r, cos2), mul(s2r, cos1))),
-    ui = add(ai, add(mul(s1i, cos2), mul(s2i, cos1)));
-  const vr = sub(mul(d1r, sin2), mul(d2r, sin1)),
-    vi = sub(mul(d1i, sin2), mul(d2i, sin1));
+  const ur = add(ar, add(mul(s1r, cos2), mul(s2r, cos1)));
+  const ui = add(ai, add(mul(s1i, cos2), mul(s2i, cos1)));
+  const vr = sub(mul(d1r, sin2), mul(d2r, sin1));
+  const vi = sub(mul(d1i, sin2), mul(d2i, sin1));
   write(c, add(ur, vi), sub(ui, vr), w + 8, adjoint, twiddled);
   write(d, sub(ur, vi), add(ui, vr), w + 16, adjoint, twiddled);
 }
@@ -136,14 +136,14 @@ function radix5(a: usize, step: usize, w: usize, adjoint: bool, twiddled: bool):
 /** Splits cells i and i + 4 of eight into their sum and their difference, turned by i eighths of a circle. */
 // @inline
 function splitEighths(p: usize, eighths: usize, adjoint: bool): void {
-  const a = p + eighths * CELL,
-    b = a + 4 * CELL;
-  const ar = realAt(a, adjoint),
-    ai = imagAt(a, adjoint),
-    br = realAt(b, adjoint),
-    bi = imagAt(b, adjoint);
-  const xr = adjoint ? br : sub(ar, br),
-    xi = adjoint ? bi : sub(ai, bi);
+  const a = p + eighths * CELL;
+  const b = a + 4 * CELL;
+  const ar = realAt(a, adjoint);
+  const ai = imagAt(a, adjoint);
+  const br = realAt(b, adjoint);
+  const bi = imagAt(b, adjoint);
+  const xr = adjoint ? br : sub(ar, br);
+  const xi = adjoint ? bi : sub(ai, bi);
   const root = f32x4.splat(0.70710678);
   const re =
     eighths == 0 ? xr : eighths == 1 ? mul(add(xr, xi), root) : eighths == 2 ? xi : mul(sub(xi, xr), root);

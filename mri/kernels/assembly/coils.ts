@@ -29,19 +29,19 @@ export function loadRow(
     if (images > 1)
       loadRow(cells, image + voxels * 8, maps + voxels * CELL, images - 1, voxels, first, count);
     for (let cell = cells, m = maps + first * CELL; cell < end; cell += CELL, m += CELL, p += 8) {
-      const re = splatAt(p),
-        im = splatAt(p + 4);
-      const mr = v128.load(m),
-        mi = v128.load(m, 16);
-      const seenRe = sub(mul(re, mr), mul(im, mi)),
-        seenIm = add(mul(re, mi), mul(im, mr));
+      const re = splatAt(p);
+      const im = splatAt(p + 4);
+      const mr = v128.load(m);
+      const mi = v128.load(m, 16);
+      const seenRe = sub(mul(re, mr), mul(im, mi));
+      const seenIm = add(mul(re, mi), mul(im, mr));
       if (images == 1) setCell(cell, seenRe, seenIm);
       else setCell(cell, add(seenRe, v128.load(cell)), add(seenIm, v128.load(cell, 16)));
     }
   } else {
-    const o1 = laneOffset(1, images, voxels * 8),
-      o2 = laneOffset(2, images, voxels * 8),
-      o3 = laneOffset(3, images, voxels * 8);
+    const o1 = laneOffset(1, images, voxels * 8);
+    const o2 = laneOffset(2, images, voxels * 8);
+    const o3 = laneOffset(3, images, voxels * 8);
     for (let cell = cells; cell < end; cell += CELL, p += 8) gatherCell(cell, p, o1, o2, o3);
   }
 }
@@ -62,20 +62,20 @@ export function storeRow(
     if (images > 1)
       storeRow(cells, image + voxels * 8, maps + voxels * CELL, images - 1, voxels, first, count);
     for (let cell = cells, m = maps + first * CELL; cell < end; cell += CELL, m += CELL, p += 8) {
-      const cr = v128.load(cell),
-        ci = v128.load(cell, 16);
-      const mr = v128.load(m),
-        mi = v128.load(m, 16);
-      const re = add(mul(cr, mr), mul(ci, mi)),
-        im = sub(mul(ci, mr), mul(cr, mi));
+      const cr = v128.load(cell);
+      const ci = v128.load(cell, 16);
+      const mr = v128.load(m);
+      const mi = v128.load(m, 16);
+      const re = add(mul(cr, mr), mul(ci, mi));
+      const im = sub(mul(ci, mr), mul(cr, mi));
       const pairs = add(v128.shuffle<f32>(re, im, 0, 4, 1, 5), v128.shuffle<f32>(re, im, 2, 6, 3, 7));
       const sum = add(pairs, v128.shuffle<f32>(pairs, pairs, 2, 3, 2, 3));
       v128.store64_lane(p, add(sum, v128.load64_zero(p)), 0);
     }
   } else {
-    const o1 = laneOffset(1, images, voxels * 8),
-      o2 = laneOffset(2, images, voxels * 8),
-      o3 = laneOffset(3, images, voxels * 8);
+    const o1 = laneOffset(1, images, voxels * 8);
+    const o2 = laneOffset(2, images, voxels * 8);
+    const o3 = laneOffset(3, images, voxels * 8);
     for (let cell = cells; cell < end; cell += CELL, p += 8)
       scatterCell(v128.load(cell), v128.load(cell, 16), p, o1, o2, o3);
   }
@@ -100,8 +100,8 @@ export function packMaps(
 function deapodise(grid: Grid, cells: usize, row: usize): void {
   const outer =
     load<f32>(grid.y.gains + (row % grid.y.voxels) * 4) * load<f32>(grid.z.gains + (row / grid.y.voxels) * 4);
-  const gains = grid.x.gains,
-    count = grid.x.voxels;
+  const gains = grid.x.gains;
+  const count = grid.x.voxels;
   for (let i: usize = 0; i < count; i++)
     scaleCell(cells + i * CELL, f32x4.splat(outer * load<f32>(gains + i * 4)));
 }

@@ -36,12 +36,12 @@ function column(buffer: usize, blockBytes: usize, kx: usize): usize {
 }
 
 function expand(axis: Axis, line: usize, source: usize, stride: usize): void {
-  const end = line + axis.voxels * CELL,
-    half = axis.line.size * CELL;
+  const end = line + axis.voxels * CELL;
+  const half = axis.line.size * CELL;
   if (axis.twiddles) {
     for (let p = line, w = axis.twiddles; p < end; p += CELL, w += 8, source += stride) {
-      const re = v128.load(source),
-        im = v128.load(source, 16);
+      const re = v128.load(source);
+      const im = v128.load(source, 16);
       setCell(p, re, im);
       setCell(p + half, timesRe(re, im, w), timesIm(re, im, w));
     }
@@ -55,14 +55,14 @@ function expand(axis: Axis, line: usize, source: usize, stride: usize): void {
 }
 
 function contract(axis: Axis, line: usize, target: usize, stride: usize): void {
-  const end = line + axis.voxels * CELL,
-    half = axis.line.size * CELL;
+  const end = line + axis.voxels * CELL;
+  const half = axis.line.size * CELL;
   transformLine(axis.line, line, true);
   if (axis.twiddles) {
     transformLine(axis.line, line + half, true);
     for (let p = line, w = axis.twiddles; p < end; p += CELL, w += 8, target += stride) {
-      const re = v128.load(p + half),
-        im = v128.load(p + half, 16);
+      const re = v128.load(p + half);
+      const im = v128.load(p + half, 16);
       setCell(target, add(v128.load(p), timesIm(im, re, w)), add(v128.load(p, 16), timesRe(im, re, w)));
     }
   } else {
@@ -91,9 +91,9 @@ export function rowsForward(
   voxels: usize,
 ): void {
   const c = changetype<Convolution>(plan);
-  const nx = c.x.voxels,
-    stop = line + c.x.size * CELL,
-    blockBytes = c.blockBytes;
+  const nx = c.x.voxels;
+  const stop = line + c.x.size * CELL;
+  const blockBytes = c.blockBytes;
   for (let row = start; row < end; row++) {
     loadRow(line, image, maps, images, voxels, row * nx, nx);
     expand(c.x, line, line, CELL);
@@ -114,9 +114,9 @@ export function rowsInverse(
   voxels: usize,
 ): void {
   const c = changetype<Convolution>(plan);
-  const nx = c.x.voxels,
-    stop = line + c.x.size * CELL,
-    blockBytes = c.blockBytes;
+  const nx = c.x.voxels;
+  const stop = line + c.x.size * CELL;
+  const blockBytes = c.blockBytes;
   for (let row = start; row < end; row++) {
     for (let p = line, block = buffer + row * ROW_BYTES; p < stop; p += ROW_BYTES, block += blockBytes)
       copyBlock(p, block);
@@ -135,9 +135,9 @@ function convolveAlongZ(z: Axis, line: usize, cells: usize, stride: usize, spect
 /** An item is four x frequencies. The scratch holds a z line and, for a volume, one plane. */
 export function convolvePlanes(start: usize, end: usize, line: usize, plan: usize, buffer: usize): void {
   const c = changetype<Convolution>(plan);
-  const plane = line + c.z.room * CELL,
-    pitch = (c.y.room + 2) * CELL,
-    planeBytes = c.y.voxels * ROW_BYTES;
+  const plane = line + c.z.room * CELL;
+  const pitch = (c.y.room + 2) * CELL;
+  const planeBytes = c.y.voxels * ROW_BYTES;
   for (let kx = start * 4; kx < min(end * 4, c.x.size); kx++) {
     const cells = column(buffer, c.blockBytes, kx);
     const spectrum = c.spectrum + kx * c.y.size * c.z.size * 4;

@@ -10,7 +10,10 @@ function accumulate(sum: usize, straight: v128, crossed: v128): void {
   v128.store(sum, f64x2.add(v128.load(sum), f64x2.promote_low_f32x4(innerProduct(straight, crossed))));
 }
 
-/** sums[i][j] += Σ a_i conj(b_j), in doubles. An item is a row of a, with four rows of b. If a is b, only j ≤ i is sure to be summed. */
+/**
+ * sums[i][j] += Σ a_i conj(b_j), in doubles. An item is a row of a, with four rows of b. If a is b, only j ≤ i is
+ * sure to be summed.
+ */
 export function innerProducts(
   start: usize,
   end: usize,
@@ -23,31 +26,31 @@ export function innerProducts(
   pitch: usize,
 ): void {
   for (let item = start; item < end; item++) {
-    const i = item % countA,
-      j = (item / countA) * 4;
+    const i = item % countA;
+    const j = (item / countA) * 4;
     if (a == b && j > i) continue;
-    const row = a + i * pitch,
-      sum = sums + (i * countB + j) * 16;
-    const b0 = b + j * pitch,
-      b1 = b + min(j + 1, countB - 1) * pitch,
-      b2 = b + min(j + 2, countB - 1) * pitch,
-      b3 = b + min(j + 3, countB - 1) * pitch;
+    const row = a + i * pitch;
+    const sum = sums + (i * countB + j) * 16;
+    const b0 = b + j * pitch;
+    const b1 = b + min(j + 1, countB - 1) * pitch;
+    const b2 = b + min(j + 2, countB - 1) * pitch;
+    const b3 = b + min(j + 3, countB - 1) * pitch;
     for (let at: usize = 0; at < pitch;) {
-      let s0 = f32x4.splat(0),
-        c0 = s0,
-        s1 = s0,
-        c1 = s0,
-        s2 = s0,
-        c2 = s0,
-        s3 = s0,
-        c3 = s0;
+      let s0 = f32x4.splat(0);
+      let c0 = s0;
+      let s1 = s0;
+      let c1 = s0;
+      let s2 = s0;
+      let c2 = s0;
+      let s3 = s0;
+      let c3 = s0;
       for (const stop = min(at + RUN, pitch); at < stop; at += 16) {
-        const x = v128.load(row + at),
-          swapped = swapParts(x);
-        const y0 = v128.load(b0 + at),
-          y1 = v128.load(b1 + at),
-          y2 = v128.load(b2 + at),
-          y3 = v128.load(b3 + at);
+        const x = v128.load(row + at);
+        const swapped = swapParts(x);
+        const y0 = v128.load(b0 + at);
+        const y1 = v128.load(b1 + at);
+        const y2 = v128.load(b2 + at);
+        const y3 = v128.load(b3 + at);
         s0 = add(s0, mul(x, y0));
         c0 = add(c0, mul(swapped, y0));
         s1 = add(s1, mul(x, y1));
@@ -109,23 +112,23 @@ export function mixRows(
   pitch: usize,
 ): void {
   for (let item = start; item < end; item++) {
-    const j = item % countOut,
-      at = (item / countOut) * 64;
-    let r0 = f32x4.splat(0),
-      i0 = r0,
-      r1 = r0,
-      i1 = r0,
-      r2 = r0,
-      i2 = r0,
-      r3 = r0,
-      i3 = r0;
+    const j = item % countOut;
+    const at = (item / countOut) * 64;
+    let r0 = f32x4.splat(0);
+    let i0 = r0;
+    let r1 = r0;
+    let i1 = r0;
+    let r2 = r0;
+    let i2 = r0;
+    let r3 = r0;
+    let i3 = r0;
     for (let f = factors + j * count * 8, stop = f + count * 8, p = rows + at; f < stop; f += 8, p += pitch) {
-      const re = splatAt(f),
-        im = splatAt(f + 4);
-      const x0 = v128.load(p),
-        x1 = v128.load(p, 16),
-        x2 = v128.load(p, 32),
-        x3 = v128.load(p, 48);
+      const re = splatAt(f);
+      const im = splatAt(f + 4);
+      const x0 = v128.load(p);
+      const x1 = v128.load(p, 16);
+      const x2 = v128.load(p, 32);
+      const x3 = v128.load(p, 48);
       r0 = add(r0, mul(re, x0));
       i0 = add(i0, mul(im, x0));
       r1 = add(r1, mul(re, x1));

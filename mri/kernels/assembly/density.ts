@@ -14,19 +14,19 @@ export function spreadWeights(
   weights: usize,
 ): void {
   const grid = changetype<Grid>(plan);
-  const width = grid.z.width,
-    size = grid.z.size,
-    planeBytes = rowBytes * grid.y.size;
+  const width = grid.z.width;
+  const size = grid.z.size;
+  const planeBytes = rowBytes * grid.y.size;
   clear(field + start * planeBytes, field + end * planeBytes);
   for (let z = start + size + 1 - width; z < end + size; z++) {
-    const first = max(z, start + size),
-      last = min(z + width, end + size);
+    const first = max(z, start + size);
+    const last = min(z + width, end + size);
     for (let s = planeStart(grid, z, 0), stop = planeStart(grid, z, 1); s < stop; s++) {
       const sample = sampleAt(grid, s);
       loadTaps(taps, grid, sample);
       const weight = splatAt(weights + sample.index * 4);
-      const low = mul(weight, v128.load(taps)),
-        high = mul(weight, v128.load(taps, 16));
+      const low = mul(weight, v128.load(taps));
+      const high = mul(weight, v128.load(taps, 16));
       for (let j: usize = 0; j < grid.y.width; j++) {
         const column = field + wrap(sample.y + j, grid.y.size) * rowBytes + sample.x * 4;
         for (let k = first; k < last; k++) {
@@ -61,8 +61,8 @@ export function divideByDensity(
   for (let s = start; s < end; s++) {
     const sample = sampleAt(grid, s);
     loadTaps(taps, grid, sample);
-    let low = f32x4.splat(0),
-      high = low;
+    let low = f32x4.splat(0);
+    let high = low;
     for (let j: usize = 0; j < grid.y.width; j++) {
       const column = field + wrap(sample.y + j, grid.y.size) * rowBytes + sample.x * 4;
       for (let k: usize = 0; k < grid.z.width; k++) {

@@ -64,8 +64,8 @@ export function wrap(i: usize, size: usize): usize {
 function axisTaps(taps: usize, table: usize, row: u32): void {
   const p = table + (row >> 16) * 32;
   const t = mul(f32x4.convert_i32x4_s(i32x4.splat(row & 0xffff)), f32x4.splat(1.0 / 65536));
-  const low = v128.load(p),
-    high = v128.load(p, 16);
+  const low = v128.load(p);
+  const high = v128.load(p, 16);
   v128.store(taps, add(low, mul(t, sub(v128.load(p, 32), low))));
   v128.store(taps, add(high, mul(t, sub(v128.load(p, 48), high))), 16);
 }

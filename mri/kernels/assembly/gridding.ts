@@ -32,15 +32,15 @@ function gatherUsual(
   endTap: usize,
   weight: usize,
 ): void {
-  const t0 = splatAt(taps),
-    t1 = splatAt(taps + 4),
-    t2 = splatAt(taps + 8),
-    t3 = splatAt(taps + 12),
-    t4 = splatAt(taps + 16),
-    t5 = splatAt(taps + 20),
-    t6 = splatAt(taps + 24);
-  let re = f32x4.splat(0),
-    im = re;
+  const t0 = splatAt(taps);
+  const t1 = splatAt(taps + 4);
+  const t2 = splatAt(taps + 8);
+  const t3 = splatAt(taps + 12);
+  const t4 = splatAt(taps + 16);
+  const t5 = splatAt(taps + 20);
+  const t6 = splatAt(taps + 24);
+  let re = f32x4.splat(0);
+  let im = re;
   for (; tap < endTap; tap += 4, p += stride) {
     const across = splatAt(tap);
     re = add(re, mul(across, rowSum(p, t0, t1, t2, t3, t4, t5, t6)));
@@ -80,11 +80,11 @@ export function interpolate(
   count: usize,
 ): void {
   const grid = changetype<Grid>(plan);
-  const o1 = laneOffset(1, lanes, count * 8),
-    o2 = laneOffset(2, lanes, count * 8),
-    o3 = laneOffset(3, lanes, count * 8);
-  const sum = taps + AFTER_TAPS,
-    tapsZ = taps + TAPS_Z;
+  const o1 = laneOffset(1, lanes, count * 8);
+  const o2 = laneOffset(2, lanes, count * 8);
+  const o3 = laneOffset(3, lanes, count * 8);
+  const sum = taps + AFTER_TAPS;
+  const tapsZ = taps + TAPS_Z;
   const plain = grid.x.width == 1 && grid.y.width == 1 && grid.z.width == 1;
   for (let s = start; s < end; s++) {
     const sample = sampleAt(grid, s);
@@ -95,8 +95,8 @@ export function interpolate(
       loadTaps(taps, grid, sample);
       setCell(sum, f32x4.splat(0), f32x4.splat(0));
       for (let j: usize = 0; j < grid.y.width; j++) {
-        const row = wrap(sample.y + j, grid.y.size) * grid.rowBytes,
-          tapY = taps + TAPS_Y + j * 4;
+        const row = wrap(sample.y + j, grid.y.size) * grid.rowBytes;
+        const tapY = taps + TAPS_Y + j * 4;
         if (usual) gatherUsual(sum, taps, cell + row, grid.planeBytes, tapsZ, tapsZ + grid.z.width * 4, tapY);
         else gatherAny(sum, taps, grid, sample, cells + row, tapY);
       }

@@ -40,13 +40,13 @@ export function innerProduct(straight: v128, crossed: v128): v128 {
 /** exp(2πi turns) as two doubles: a Taylor series at a quarter of the angle, which is at most π/4, doubled twice. */
 // @inline
 export function phasor(turns: f64): v128 {
-  const a = (turns - nearest(turns)) * (Math.PI / 2),
-    aa = a * a;
+  const a = (turns - nearest(turns)) * (Math.PI / 2);
+  const aa = a * a;
   const sin = a * (1 + aa * (-1.0 / 6 + aa * (1.0 / 120 + aa * (-1.0 / 5040 + aa * (1.0 / 362880)))));
   const cos =
     1 + aa * (-0.5 + aa * (1.0 / 24 + aa * (-1.0 / 720 + aa * (1.0 / 40320 - aa * (1.0 / 3628800)))));
-  const re = cos * cos - sin * sin,
-    im = 2 * cos * sin;
+  const re = cos * cos - sin * sin;
+  const im = 2 * cos * sin;
   return f64x2(re * re - im * im, 2 * re * im);
 }
 

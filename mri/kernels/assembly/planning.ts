@@ -50,8 +50,8 @@ export function sortSamples(
 ): void {
   const grid = changetype<Grid>(plan);
   for (let i = first; i < first + count; i++, points += 12) {
-    const y = locate(grid.y, points, tableSteps),
-      z = locate(grid.z, points, tableSteps);
+    const y = locate(grid.y, points, tableSteps);
+    const z = locate(grid.z, points, tableSteps);
     const at = counts + (cellOf(z) * grid.y.size + cellOf(y)) * 4;
     const sample = sampleAt(grid, load<usize>(at));
     store<u32>(at, load<u32>(at) + 1);
@@ -109,8 +109,8 @@ export function rearrange(
   realPartOnly: bool,
 ): void {
   for (let row = start; row < end; row++) {
-    const y = load<i32>(ys + (row % ny) * 4),
-      z = load<i32>(zs + (row / ny) * 4);
+    const y = load<i32>(ys + (row % ny) * 4);
+    const z = load<i32>(zs + (row / ny) * 4);
     const factor = row < ny ? gain : laterGain;
     for (let i: usize = 0, from = block + row * nx * 8; y != -1 && i < nx; i++, from += 8) {
       const x = load<i32>(xs + i * 4);

@@ -28,13 +28,12 @@ export function waveletAxis(
   taps: usize,
   inverse: bool,
 ): void {
-  const half = size >> 1,
-    even = half * 2;
-  const bands = signal + (size + taps) * CELL,
-    details = bands + (size - half) * CELL;
-  const from = inverse ? bands : signal,
-    to = inverse ? signal : bands;
-  const zero = f32x4.splat(0);
+  const half = size >> 1;
+  const even = half * 2;
+  const bands = signal + (size + taps) * CELL;
+  const details = bands + (size - half) * CELL;
+  const from = inverse ? bands : signal;
+  const to = inverse ? signal : bands;
   for (let item = start; item < end; item++) {
     const o0 = lineAt(item * 4, lines, innerCount, innerStride, outerStride);
     const o1 = lineAt(item * 4 + 1, lines, innerCount, innerStride, outerStride) - o0;
@@ -42,14 +41,8 @@ export function waveletAxis(
     const o3 = lineAt(item * 4 + 3, lines, innerCount, innerStride, outerStride) - o0;
     for (let i: usize = 0; i < size; i++) gatherCell(from + i * CELL, data + o0 + i * stride, o1, o2, o3);
     if (inverse) {
-      for (let i: usize = 0; i < even + taps; i++) setCell(signal + i * CELL, zero, zero);
       for (let i: usize = 0; i < half; i++)
-        synthesise(signal + 2 * i * CELL, bands + i * CELL, details + i * CELL, filters, taps);
-      for (let i = even; i < even + taps; i++) {
-        const p = signal + (i % even) * CELL,
-          wrapped = signal + i * CELL;
-        setCell(p, add(v128.load(p), v128.load(wrapped)), add(v128.load(p, 16), v128.load(wrapped, 16)));
-      }
+        synthesise(signal + 2 * i * CELL, bands, details, i, half, filters, taps);
       if (size > even) copyCell(signal + even * CELL, bands + half * CELL);
     } else {
       if (size > even) copyCell(bands + half * CELL, signal + even * CELL);
@@ -64,15 +57,15 @@ export function waveletAxis(
 
 // @inline
 function analyse(p: usize, average: usize, detail: usize, filters: usize, taps: usize): void {
-  let lowRe = f32x4.splat(0),
-    lowIm = lowRe,
-    highRe = lowRe,
-    highIm = lowRe;
+  let lowRe = f32x4.splat(0);
+  let lowIm = lowRe;
+  let highRe = lowRe;
+  let highIm = lowRe;
   for (let f = filters; f < filters + taps * 4; f += 4, p += CELL) {
-    const low = splatAt(f),
-      high = splatAt(f + taps * 4),
-      re = v128.load(p),
-      im = v128.load(p, 16);
+    const low = splatAt(f);
+    const high = splatAt(f + taps * 4);
+    const re = v128.load(p);
+    const im = v128.load(p, 16);
     lowRe = add(lowRe, mul(low, re));
     lowIm = add(lowIm, mul(low, im));
     highRe = add(highRe, mul(high, re));
@@ -82,20 +75,61 @@ function analyse(p: usize, average: usize, detail: usize, filters: usize, taps: 
   setCell(detail, highRe, highIm);
 }
 
+/** Two values of the signal, from the averages and details number i and those before them, of `half` in all. */
 // @inline
-function synthesise(p: usize, average: usize, detail: usize, filters: usize, taps: usize): void {
-  const lowRe = v128.load(average),
-    lowIm = v128.load(average, 16),
-    highRe = v128.load(detail),
-    highIm = v128.load(detail, 16);
-  for (let f = filters; f < filters + taps * 4; f += 4, p += CELL) {
-    const low = splatAt(f),
-      high = splatAt(f + taps * 4);
-    setCell(
-      p,
-      add(v128.load(p), add(mul(low, lowRe), mul(high, highRe))),
-      add(v128.load(p, 16), add(mul(low, lowIm), mul(high, highIm))),
-    );
+function synthesise(
+  p: usize,
+  averages: usize,
+  details: usize,
+  i: usize,
+  half: usize,
+  filters: usize,
+  taps: usize,
+): void {
+  let evenRe = f32x4.splat(0);
+  let evenIm = evenRe;
+  let oddRe = evenRe;
+  let oddIm = evenRe;
+  for (let f = filters; f < filters + taps * 4; f += 8, i = (i == 0 ? half : i) - 1) {
+    const lowRe = v128.load(averages + i * CELL);
+    const lowIm = v128.load(averages + i * CELL, 16);
+    const highRe = v128.load(details + i * CELL);
+    const highIm = v128.load(details + i * CELL, 16);
+    evenRe = add(evenRe, add(mul(splatAt(f), lowRe), mul(splatAt(f + taps * 4), highRe)));
+    evenIm = add(evenIm, add(mul(splatAt(f), lowIm), mul(splatAt(f + taps * 4), highIm)));
+    oddRe = add(oddRe, add(mul(splatAt(f + 4), lowRe), mul(splatAt(f + 4 + taps * 4), highRe)));
+    oddIm = add(oddIm, add(mul(splatAt(f + 4), lowIm), mul(splatAt(f + 4 + taps * 4), highIm)));
+  }
+  setCell(p, evenRe, evenIm);
+  setCell(p + CELL, oddRe, oddIm);
+}
+
+// @inline
+function copyNumbers(to: usize, from: usize, count: usize): void {
+  const end = from + count * 8;
+  for (; from + 8 < end; from += 16, to += 16) v128.store(to, v128.load(from));
+  if (from < end) store<u64>(to, load<u64>(from));
+}
+
+/** Shifts images cyclically, each axis by less than its size. An item is a row. */
+export function roll(
+  start: usize,
+  end: usize,
+  _scratch: usize,
+  out: usize,
+  data: usize,
+  nx: usize,
+  ny: usize,
+  nz: usize,
+  byX: usize,
+  byY: usize,
+  byZ: usize,
+): void {
+  for (let row = start; row < end; row++) {
+    const plane = row / ny;
+    const target = (plane - (plane % nz) + ((plane + byZ) % nz)) * ny + ((row + byY) % ny);
+    copyNumbers(out + (target * nx + byX) * 8, data + row * nx * 8, nx - byX);
+    copyNumbers(out + target * nx * 8, data + (row * nx + nx - byX) * 8, byX);
   }
 }
 
@@ -105,26 +139,36 @@ function within(v: v128, radius: v128): v128 {
   return mul(v, f32x4.div(radius, f32x4.pmax(radius, f32x4.sqrt(squares(v)))));
 }
 
-/** Soft thresholding, in place, but for the corner of keepX × keepY × keepZ averages. An item is a row. */
-export function shrink(
+/** Soft thresholding of `count` numbers, in place. An item is two numbers. */
+export function softThreshold(
   start: usize,
   end: usize,
   _scratch: usize,
   data: usize,
-  nx: usize,
-  ny: usize,
-  keepX: usize,
-  keepY: usize,
-  keepZ: usize,
+  count: usize,
   threshold: f32,
 ): void {
   const radius = f32x4.splat(threshold);
-  for (let row = start; row < end; row++) {
-    const stop = data + (row + 1) * nx * 8;
-    let p = data + (row * nx + (row % ny < keepY && row / ny < keepZ ? keepX : 0)) * 8;
-    for (; p + 8 < stop; p += 16) v128.store(p, sub(v128.load(p), within(v128.load(p), radius)));
-    if (p < stop) v128.store64_lane(p, sub(v128.load64_zero(p), within(v128.load64_zero(p), radius)), 0);
-  }
+  const stop = data + min(end * 2, count) * 8;
+  let p = data + start * 16;
+  for (; p + 8 < stop; p += 16) v128.store(p, sub(v128.load(p), within(v128.load(p), radius)));
+  if (p < stop) v128.store64_lane(p, sub(v128.load64_zero(p), within(v128.load64_zero(p), radius)), 0);
+}
+
+/** Cuts the magnitudes of `count` numbers down to `limit`, in place. An item is two numbers. */
+export function clipMagnitudes(
+  start: usize,
+  end: usize,
+  _scratch: usize,
+  data: usize,
+  count: usize,
+  limit: f32,
+): void {
+  const radius = f32x4.splat(limit);
+  const stop = data + min(end * 2, count) * 8;
+  let p = data + start * 16;
+  for (; p + 8 < stop; p += 16) v128.store(p, within(v128.load(p), radius));
+  if (p < stop) v128.store64_lane(p, within(v128.load64_zero(p), radius), 0);
 }
 
 /** Drops the imaginary parts, and raises the real ones to `least`. An item is a number. */
@@ -150,12 +194,12 @@ export function difference(
   weight: f32,
   adjoint: bool,
 ): void {
-  const factor = f32x4.splat(weight),
-    zero = f32x4.splat(0),
-    block = stride * size;
+  const factor = f32x4.splat(weight);
+  const zero = f32x4.splat(0);
+  const block = stride * size;
   for (let i = start, at = start % block; i < end; i++, at = at + 1 == block ? 0 : at + 1) {
-    const p = data + i * 8,
-      hasNext = at + stride < block;
+    const p = data + i * 8;
+    const hasNext = at + stride < block;
     if (adjoint) {
       const step = sub(
         at >= stride ? v128.load64_zero(p - stride * 8) : zero,

@@ -20,20 +20,20 @@ function spreadUsual(
   endTap: usize,
   weight: usize,
 ): void {
-  const t0 = splatAt(taps),
-    t1 = splatAt(taps + 4),
-    t2 = splatAt(taps + 8),
-    t3 = splatAt(taps + 12),
-    t4 = splatAt(taps + 16),
-    t5 = splatAt(taps + 20),
-    t6 = splatAt(taps + 24);
-  const valueRe = mul(splatAt(weight), v128.load(value)),
-    valueIm = mul(splatAt(weight), v128.load(value, 16));
+  const t0 = splatAt(taps);
+  const t1 = splatAt(taps + 4);
+  const t2 = splatAt(taps + 8);
+  const t3 = splatAt(taps + 12);
+  const t4 = splatAt(taps + 16);
+  const t5 = splatAt(taps + 20);
+  const t6 = splatAt(taps + 24);
+  const valueRe = mul(splatAt(weight), v128.load(value));
+  const valueIm = mul(splatAt(weight), v128.load(value, 16));
   for (; tap < endTap; tap += 4) {
-    const across = splatAt(tap),
-      p = planeOf(tap) + offset;
-    const re = mul(across, valueRe),
-      im = mul(across, valueIm);
+    const across = splatAt(tap);
+    const p = planeOf(tap) + offset;
+    const re = mul(across, valueRe);
+    const im = mul(across, valueIm);
     deposit(p, t0, re, im);
     deposit(p + CELL, t1, re, im);
     deposit(p + 2 * CELL, t2, re, im);
@@ -55,8 +55,8 @@ function spreadAny(
   weight: usize,
 ): void {
   for (; tap < endTap; tap += 4) {
-    const across = mul(splatAt(weight), splatAt(tap)),
-      row = planeOf(tap) + offset;
+    const across = mul(splatAt(weight), splatAt(tap));
+    const row = planeOf(tap) + offset;
     for (let i: usize = 0; i < grid.x.width; i++)
       deposit(
         row + wrap(x + i, grid.x.size) * CELL,
@@ -86,21 +86,21 @@ function spreadRun(
   lanes: usize,
   count: usize,
 ): void {
-  const o1 = laneOffset(1, lanes, count * 8),
-    o2 = laneOffset(2, lanes, count * 8),
-    o3 = laneOffset(3, lanes, count * 8);
+  const o1 = laneOffset(1, lanes, count * 8);
+  const o2 = laneOffset(2, lanes, count * 8);
+  const o3 = laneOffset(3, lanes, count * 8);
   for (const values = taps + TAP_BYTES; from < to; from += BATCH) {
     const size = min(BATCH, to - from);
     for (let i: usize = 0; i < size; i++)
       gatherCell(values + i * CELL, data + sampleAt(grid, from + i).index * 8, o1, o2, o3);
     for (let i: usize = 0; i < size; i++) {
-      const sample = sampleAt(grid, from + i),
-        value = values + i * CELL,
-        usual = isUsual(grid, sample);
+      const sample = sampleAt(grid, from + i);
+      const value = values + i * CELL;
+      const usual = isUsual(grid, sample);
       loadTaps(taps, grid, sample);
       for (let j: usize = 0; j < grid.y.width; j++) {
-        const row = wrap(firstRow + j, grid.y.size) * grid.rowBytes,
-          tapY = taps + TAPS_Y + j * 4;
+        const row = wrap(firstRow + j, grid.y.size) * grid.rowBytes;
+        const tapY = taps + TAPS_Y + j * 4;
         if (usual) spreadUsual(value, taps, row + sample.x * CELL, tap, endTap, tapY);
         else spreadAny(value, taps, grid, sample.x, row, tap, endTap, tapY);
       }
@@ -134,11 +134,11 @@ function spreadPlane(
   lanes: usize,
   count: usize,
 ): void {
-  const tap = taps + TAPS_Z + first * 4,
-    endTap = taps + TAPS_Z + last * 4;
-  const planes = taps + AFTER_TAPS + 32,
-    apart = ring + grid.z.width * grid.planeBytes,
-    apartBytes = grid.y.width * grid.rowBytes;
+  const tap = taps + TAPS_Z + first * 4;
+  const endTap = taps + TAPS_Z + last * 4;
+  const planes = taps + AFTER_TAPS + 32;
+  const apart = ring + grid.z.width * grid.planeBytes;
+  const apartBytes = grid.y.width * grid.rowBytes;
   for (let k = first; k < last; k++) store<usize>(planes + (k - first) * 4, ringPlane(grid, ring, z + k));
   for (let from = planeStart(grid, z, 0), to = from, stop = planeStart(grid, z, 1); from < stop; from = to) {
     const row = sampleAt(grid, from).y;
@@ -197,14 +197,14 @@ export function spread(
   count: usize,
 ): void {
   const grid = changetype<Grid>(plan);
-  const width = grid.z.width,
-    size = grid.z.size,
-    ring = taps + TAP_BYTES + BATCH * CELL;
+  const width = grid.z.width;
+  const size = grid.z.size;
+  const ring = taps + TAP_BYTES + BATCH * CELL;
   // Lines are transformed in the room of the partial sums, which comes after the ring.
   const line = ring + width * grid.planeBytes;
   for (let z = start + size + 1 - width; z < end + size; z++) {
-    const first = max(z, start + size) - z,
-      last = min(z + width, end + size) - z;
+    const first = max(z, start + size) - z;
+    const last = min(z + width, end + size) - z;
     const fresh = ringPlane(grid, ring, z + width - 1);
     if (last == width) clear(fresh, fresh + grid.planeBytes);
     spreadPlane(grid, z, first, last, taps, ring, data, lanes, count);

@@ -37,21 +37,21 @@ export function shrinkLinks(
   sweeps: usize,
   strength: f32,
 ): void {
-  const radius = f32x4.splat(strength),
-    step = f32x4.splat(0.75),
-    imageBytes = voxels * 8;
+  const radius = f32x4.splat(strength);
+  const step = f32x4.splat(0.75);
+  const imageBytes = voxels * 8;
   for (let item = start; item < end; item++) {
-    const first = item * block * 8,
-      stop = min(first + block * 8, imageBytes);
+    const first = item * block * 8;
+    const stop = min(first + block * 8, imageBytes);
     for (let sweep: usize = 0; sweep <= sweeps; sweep++) {
       for (let link: usize = 0; link < count; link++) {
-        const from = images + load<usize>(links + link * 8) * imageBytes,
-          to = images + load<usize>(links + link * 8, 4) * imageBytes,
-          dual = duals + link * imageBytes;
+        const from = images + load<usize>(links + link * 8) * imageBytes;
+        const to = images + load<usize>(links + link * 8, 4) * imageBytes;
+        const dual = duals + link * imageBytes;
         for (let i = first; i < stop; i += 16) {
           const whole = i + 8 < stop;
-          const a = loadPair(from + i, whole),
-            b = loadPair(to + i, whole);
+          const a = loadPair(from + i, whole);
+          const b = loadPair(to + i, whole);
           // The first sweep only applies the duals that the last call left.
           let change = loadPair(dual + i, whole);
           if (sweep > 0) {
@@ -64,22 +64,5 @@ export function shrinkLinks(
         }
       }
     }
-  }
-}
-
-/** dual += step · slope, clipped to a magnitude of `strength`. An item is a complex number. */
-export function ascendClipped(
-  start: usize,
-  end: usize,
-  _scratch: usize,
-  dual: usize,
-  slope: usize,
-  step: f32,
-  strength: f32,
-): void {
-  for (let i = start * 8; i < end * 8; i += 16) {
-    const whole = i + 8 < end * 8;
-    const moved = add(loadPair(dual + i, whole), mul(f32x4.splat(step), loadPair(slope + i, whole)));
-    storePair(dual + i, clipped(moved, f32x4.splat(strength)), whole);
   }
 }

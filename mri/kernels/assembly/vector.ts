@@ -13,8 +13,8 @@ export function combine(
   b: f32,
   y: usize,
 ): void {
-  const va = f32x4.splat(a),
-    vb = f32x4.splat(b);
+  const va = f32x4.splat(a);
+  const vb = f32x4.splat(b);
   for (let i = start * 16; i < end * 16; i += 16)
     v128.store(out + i, add(mul(va, v128.load(x + i)), mul(vb, v128.load(y + i))));
 }
@@ -31,8 +31,8 @@ export function dot(
   quads: usize,
 ): void {
   for (let block = start; block < end; block++) {
-    let low = f64x2.splat(0),
-      high = low;
+    let low = f64x2.splat(0);
+    let high = low;
     for (
       let i = block * blockQuads * 16, stop = min((block + 1) * blockQuads, quads) * 16;
       i < stop;
@@ -98,8 +98,8 @@ export function dataDualStep(
   blocks: usize,
   sigma: f32,
 ): void {
-  const one = f32x4.splat(1),
-    step = f32x4.splat(sigma);
+  const one = f32x4.splat(1);
+  const step = f32x4.splat(sigma);
   for (let block: usize = 0; block < blocks; block++) {
     for (let i = start, p = (block * count + start) * 8; i < end; i++, p += 8) {
       const s = mul(step, v128.load32_splat(weights + i * 4));
@@ -125,8 +125,8 @@ export function widenRanges(
   period: usize,
 ): void {
   for (let quad: usize = 0; quad < period * 16; quad += 16) {
-    let low = v128.load(lows + quad),
-      high = v128.load(highs + quad);
+    let low = v128.load(lows + quad);
+    let high = v128.load(highs + quad);
     for (let p = values + start * period * 16 + quad; p < values + end * period * 16; p += period * 16) {
       low = f32x4.min(low, v128.load(p));
       high = f32x4.max(high, v128.load(p));

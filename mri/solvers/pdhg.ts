@@ -1,0 +1,133 @@
+// The primal-dual hybrid gradient method (Chambolle and Pock, 2011, algorithm 1). The data term has a dual, and so has
+// each penalty that has an operator. The others act through their proximal map.
+//
+// The density weights are the steps of the data term's dual (Ong, Uecker and Lustig, 2020).
+import type { Arena } from "../kernels/arena.ts";
+import { parallel } from "../kernels/parallel.ts";
+import type { Vector } from "../kernels/vector.ts";
+import { weightsPlan } from "../operators/diagonal.ts";
+import { normOf } from "../operators/norm.ts";
+import { conjugateProx } from "../penalties/calculus.ts";
+import type { PenaltyPlan } from "../penalties/plan.ts";
+import type { DataTerm, Iterations, PlannedProblem } from "./problem.ts";
+import { proximalMapOf, relativeChange, squaredNorm } from "./problem.ts";
+
+/** τ √λ. Any positive value converges to the same image, and this one did so fastest. */
+const PRIMAL_STEP = 0.25;
+/** Stands in for λ where no penalty has a value. */
+const USUAL_WEIGHT = 0.003;
+
+function primalStep(penalties: PenaltyPlan[]): number {
+  const total = penalties.reduce((sum, { weight, g }) => sum + (g.value ? weight : 0), 0);
+  return PRIMAL_STEP / Math.sqrt(total || USUAL_WEIGHT);
+}
+
+/** A dual variable p for a term f(K x). */
+interface Dual {
+  /** p ← prox of σ f* at p + σ K x̄, with σ = share / ‖K‖². */
+  ascend(xBar: Vector, share: number): void;
+  /** out = gain · Kᴴp. */
+  adjoint(out: Vector): void;
+  gain: number;
+}
+
+function dualOfData(arena: Arena, { operator, gain, samples, preconditioner }: DataTerm): Dual {
+  const { domain, range, forward, adjoint } = operator;
+  const steps = preconditioner ?? new Float32Array(range).fill(1);
+  const stepsAddress = arena.floats(steps);
+  const blocks = range / steps.length;
+  const y = samples();
+  const p = arena.vector(range);
+  const residual = arena.vector(range);
+  const weigh = weightsPlan(arena, steps, blocks).forward;
+  function normal(x: Vector, out: Vector): void {
+    forward(x, residual);
+    weigh(residual, residual);
+    adjoint(residual, out);
+  }
+  // The method tolerates a norm that is a seventh too low.
+  const norm = normOf(forward, { domain, normal });
+  return {
+    ascend(xBar, share) {
+      forward(xBar, residual);
+      residual.subtract(y);
+      const sigma = (share * gain) / norm ** 2;
+      const job = { items: steps.length, grain: 4096 };
+      parallel("dataDualStep", job, p.address, residual.address, stepsAddress, steps.length, blocks, sigma);
+    },
+    adjoint: (out) => adjoint(p, out),
+    gain,
+  };
+}
+
+/** With one step for all samples, the dual's update is linear. It is then enough to keep q = Aᴴp / gain, an image. */
+function evenDualOfData(arena: Arena, data: DataTerm): Dual {
+  const { operator, gain } = data;
+  const q = arena.vector(operator.domain);
+  const slope = arena.vector(operator.domain);
+  const target = data.backProjection();
+  const normSquared = data.squaredNorm();
+  return {
+    ascend(xBar, share) {
+      const sigma = (share * gain) / normSquared;
+      operator.normal(xBar, slope);
+      slope.assign(1 / gain, slope, -1, target);
+      q.assign(1 / (1 + sigma), q, sigma / (1 + sigma), slope);
+    },
+    adjoint: (out) => out.copy(q),
+    gain: 1,
+  };
+}
+
+function dualOfPenalty(arena: Arena, penalty: PenaltyPlan): Dual[] {
+  const { operator, g } = penalty;
+  if (!operator) return [];
+  const p = arena.vector(operator.range);
+  const slope = arena.vector(operator.range);
+  const normSquared = squaredNorm(operator);
+  const dual: Dual = {
+    ascend(xBar, share) {
+      const sigma = share / normSquared;
+      operator.forward(xBar, slope);
+      p.addScaled(sigma, slope);
+      conjugateProx(g, p, penalty.weight, sigma);
+    },
+    adjoint: (out) => operator.adjoint(p, out),
+    gain: 1,
+  };
+  return [dual];
+}
+
+export function* pdhg(arena: Arena, { data, penalties }: PlannedProblem, x: Vector): Iterations {
+  const duals = [
+    (data.evenWeight ? evenDualOfData : dualOfData)(arena, data),
+    ...penalties.flatMap((penalty) => dualOfPenalty(arena, penalty)),
+  ];
+  const prox = proximalMapOf(
+    arena,
+    x.length,
+    penalties.filter(({ operator }) => !operator),
+  );
+  const xBar = arena.vector(x.length).copy(x);
+  const previous = arena.vector(x.length);
+  // x̄ is used up by the duals' ascent, so its memory serves for their pull and then for the change.
+  const pull = xBar;
+  const change = xBar;
+  for (;;) {
+    // The duals share the condition τ Σ σ ‖K‖² ≤ 1 equally.
+    const tau = primalStep(penalties);
+    for (const dual of duals) dual.ascend(xBar, 1 / (tau * duals.length));
+
+    previous.copy(x);
+    for (const dual of duals) {
+      dual.adjoint(pull);
+      x.addScaled(-tau / dual.gain, pull);
+    }
+    prox(x, tau);
+
+    change.assign(1, x, -1, previous);
+    const residual = relativeChange(change, x);
+    xBar.assign(1, x, 1, change);
+    yield residual;
+  }
+}

@@ -1,0 +1,40 @@
+// Graphs whose inputs are values that a test has made.
+import { runGraph } from "../cli/run-graph.ts";
+import { port } from "../nodes/ports.ts";
+import { defineNode } from "../runtime/node.ts";
+
+const PORTS = {
+  image: "image",
+  kspace: "kspace",
+  trajectory: "trajectory",
+  weights: "weights",
+  operator: "operator",
+  penalty: "penalty",
+};
+
+/** Runs the nodes with a further one for each of the `values`, under its name. Coil maps are images with an axis coil. */
+export async function runWith(values, nodes, outputs) {
+  const sources = Object.entries(values).map(([id, value]) =>
+    defineNode({
+      type: `given-${id}`,
+      version: 1,
+      title: id,
+      family: "Input",
+      summary: "A value.",
+      inputs: {},
+      outputs: { value: value.axes?.includes("coil") ? port.maps : port[PORTS[value.kind]] },
+      params: {},
+      run: () => ({ value }),
+    }),
+  );
+  const graph = { version: 1, nodes: [...sources.map(({ type, title }) => ({ id: title, type })), ...nodes] };
+  return runGraph(graph, { nodes: sources, outputs });
+}
+
+export const imageWith = (sizes, data) => ({
+  kind: "image",
+  axes: Object.keys(sizes),
+  shape: Object.values(sizes),
+  complex: data.length > Object.values(sizes).reduce((a, b) => a * b, 1),
+  data,
+});

@@ -1,4 +1,0 @@
-import { serveErrands } from "./hand.ts";
-
-const serve = serveErrands((news) => postMessage(news));
-self.onmessage = ({ data }) => serve(data);
