@@ -37,6 +37,7 @@ const UNFINISHED = 1;
 const FAILED = 2;
 const JOB_OFFSET = 64;
 const CHUNKS_PER_THREAD = 4;
+const MOST_SINGLE_ITEMS = 32;
 /** Jobs follow each other within microseconds during a solve, and waking a thread takes longer than that. */
 const SPINS_BEFORE_SLEEP = 100_000;
 
@@ -147,7 +148,9 @@ export function parallel<N extends Name>(name: N, job: Job, ...rest: Arguments<N
   const { kernels } = machine();
   const values = rest as number[];
   const usable = threads - lent;
-  const chunks = Math.min(usable * CHUNKS_PER_THREAD, Math.floor(job.items / (job.grain ?? 1)));
+  // Items without a grain are long, and two of them in one chunk would leave the other threads waiting.
+  const perThread = job.grain ? CHUNKS_PER_THREAD : MOST_SINGLE_ITEMS;
+  const chunks = Math.min(usable * perThread, Math.floor(job.items / (job.grain ?? 1)));
   // A spare cache line keeps the threads' scratch apart.
   const scratchBytes = (Math.ceil((job.scratchBytes ?? 0) / 64) + 1) * 64;
   borrow(threads * scratchBytes, (scratch) => {

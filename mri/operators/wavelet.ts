@@ -2,7 +2,6 @@ import { indicesOf } from "../data/array.ts";
 import { isSpatial } from "../data/image.ts";
 import { product } from "../data/matrix.ts";
 import { chosenAxes, type Shape, shapeOf } from "../data/shape.ts";
-import { CELL, LANES } from "../fourier/line-plan.ts";
 import type { Arena } from "../kernels/arena.ts";
 import { parallel } from "../kernels/parallel.ts";
 import type { Vector } from "../kernels/vector.ts";
@@ -35,29 +34,61 @@ export interface WaveletPlan extends Plan {
 
 type Pass = (data: Vector, inverse: boolean) => void;
 
+/** The filters as the kernel takes them. Haar's are filled up with zeros to four taps. */
+function filterBank(arena: Arena, given: number[]): { taps: number; analysis: number; synthesis: number } {
+  const taps = 4 * Math.ceil(given.length / 4);
+  const padded = (filter: number[]) => Array.from({ length: taps }, (_, i) => filter[i] ?? 0);
+  const low = padded(given);
+  const high = padded(given.toReversed().map((tap, i) => (i % 2 ? -tap : tap)));
+  const evens = Array.from({ length: taps / 2 }, (_, pair) => 2 * pair);
+  return {
+    taps,
+    analysis: arena.floats(evens.flatMap((i) => [low[i], low[i + 1], high[i], high[i + 1]])),
+    synthesis: arena.floats(evens.toReversed().flatMap((i) => [low[i], high[i], low[i + 1], high[i + 1]])),
+  };
+}
+
+/** The most bytes of a row that are transformed together. All of their lines then stay in the cache. */
+const RUN_BYTES = 320;
+
 /** One level along one axis, within the corner `box` of an array. */
 function passAlong(
+  arena: Arena,
   axis: number,
   box: number[],
   sizes: readonly number[],
-  filters: number,
-  taps: number,
+  filters: ReturnType<typeof filterBank>,
 ): Pass {
   const stride = (along: number) => 8 * product(sizes.slice(0, along));
-  // The kernel runs over the lines of two other axes. Any further ones are looped over here.
+  // The kernel runs over the rows of two other axes. Any further ones are looped over here.
   const [inner = box.length, outer = box.length, ...further] = [...box.keys()].filter(
-    (other) => other !== axis,
+    (other) => other !== axis && other > 0,
   );
-  const innerCount = box[inner] ?? 1;
-  const lines = innerCount * (box[outer] ?? 1);
   const starts = indicesOf({ axes: further.map(String), shape: further.map((other) => box[other]) }).map(
     (at) => further.reduce((sum, other) => sum + at[other] * stride(other), 0),
   );
-  const job = { items: Math.ceil(lines / LANES), grain: 8, scratchBytes: (2 * box[axis] + taps) * CELL };
-  const layout = [box[axis], stride(axis), lines, innerCount, stride(inner), stride(outer)] as const;
+  const rowBytes = axis === 0 ? 8 : 8 * box[0];
+  const runBytes = Math.min(rowBytes, RUN_BYTES);
+  const pieces = Math.ceil(rowBytes / runBytes);
+  const innerCount = box[inner] ?? 1;
+  const pass = arena.record("WaveletPass", {
+    ...filters,
+    size: box[axis],
+    stride: stride(axis),
+    rowBytes,
+    pieces,
+    runBytes,
+    innerCount,
+    innerStride: stride(inner),
+    outerStride: stride(outer),
+  });
+  const job = {
+    items: pieces * innerCount * (box[outer] ?? 1),
+    grain: Math.ceil(2 ** 15 / (runBytes * box[axis])),
+    scratchBytes: (2 * box[axis] + 2 * filters.taps + 9) * runBytes,
+  };
   return (data, inverse) => {
-    for (const start of starts)
-      parallel("waveletAxis", job, data.address + start, ...layout, filters, taps, inverse);
+    for (const start of starts) parallel("waveletAxis", job, pass, data.address + start, inverse);
   };
 }
 
@@ -74,15 +105,14 @@ export function waveletPlan(
 ): WaveletPlan {
   if (!Object.hasOwn(FILTERS, name))
     throw new Error(`There is no wavelet ${name}. Use one of ${WAVELET_NAMES.join(", ")}.`);
-  const low = FILTERS[name];
-  const filters = arena.floats([...low, ...low.toReversed().map((tap, i) => (i % 2 ? -tap : tap))]);
+  const filters = filterBank(arena, FILTERS[name]);
   const splits = (size: number, axis: number) =>
     shortest[axis] < Infinity && size >= (levels ? 2 : shortest[axis]);
   const passes: Pass[] = [];
   let box = [...sizes];
   for (let level = 0; box.some(splits) && (!levels || level < levels); level++) {
     for (const axis of box.keys())
-      if (splits(box[axis], axis)) passes.push(passAlong(axis, box, sizes, filters, low.length));
+      if (splits(box[axis], axis)) passes.push(passAlong(arena, axis, box, sizes, filters));
     box = box.map((size, axis) => (splits(size, axis) ? Math.ceil(size / 2) : size));
   }
   const forward = (data: Vector) => passes.forEach((pass) => pass(data, false));

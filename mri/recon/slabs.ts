@@ -11,8 +11,18 @@ import { fft } from "../fourier/fft.ts";
 import { type Lines, linesOf } from "../fourier/lines.ts";
 import { type Encoding, nufft, withMaps } from "../operators/encoding/encoding.ts";
 
-/** From so many floats on, a block copy is faster than a loop. */
-const LONG_RUN = 48;
+/** From so many numbers on, a block copy is faster than a loop. */
+const LONG_RUN = 128;
+
+function asDoubles(values: Float32Array): Float64Array {
+  const { buffer, byteOffset, length } = values.byteOffset % 8 === 0 ? values : values.slice();
+  return new Float64Array(buffer, byteOffset, length / 2);
+}
+
+function copyRun(source: Float64Array, from: number, target: Float64Array, to: number, run: number): void {
+  if (run > LONG_RUN) target.set(source.subarray(from, from + run), to);
+  else for (let i = 0; i < run; i++) target[to + i] = source[from + i];
+}
 
 /** A volume whose samples have been transformed along its readout. */
 export interface Hybrid {
@@ -90,12 +100,13 @@ function cut(
   { first, count, step }: Slab,
   out = newFloats((values.length / positions) * count),
 ): Float32Array {
-  const run = 2 * inner * (step === 1 ? count : 1);
-  for (let start = 2 * first * inner, to = 0; to < out.length; start += 2 * positions * inner) {
-    for (let from = start; from < start + 2 * inner * count * step; from += run * step, to += run) {
-      if (run > LONG_RUN) out.set(values.subarray(from, from + run), to);
-      else for (let i = 0; i < run; i++) out[to + i] = values[from + i];
-    }
+  // A complex number is moved as one double, which halves the loop.
+  const source = asDoubles(values);
+  const target = asDoubles(out);
+  const run = inner * (step === 1 ? count : 1);
+  for (let start = first * inner, to = 0; to < target.length; start += positions * inner) {
+    for (let from = start; from < start + inner * count * step; from += run * step, to += run)
+      copyRun(source, from, target, to, run);
   }
   return out;
 }
@@ -149,16 +160,16 @@ export function pasteSlab(
   image: Image,
   [first, end]: number[],
 ): void {
-  const inner = 2 * product(lines.matrix.slice(0, lines.axes[0]));
-  const run = inner * (end - first);
+  const inner = product(lines.matrix.slice(0, lines.axes[0]));
   const width = inner * sizeOf(image, axis);
-  const { data } = image;
-  for (
-    let from = inner * (first - slab.first), to = inner * first;
-    from < data.length;
-    from += width, to += inner * positions
-  ) {
-    if (run > LONG_RUN) volume.set(data.subarray(from, from + run), to);
-    else for (let i = 0; i < run; i++) volume[to + i] = data[from + i];
-  }
+  const source = asDoubles(image.data);
+  const target = asDoubles(volume);
+  for (let row = 0; row * width < source.length; row++)
+    copyRun(
+      source,
+      row * width + inner * (first - slab.first),
+      target,
+      inner * (row * positions + first),
+      inner * (end - first),
+    );
 }

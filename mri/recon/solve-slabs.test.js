@@ -53,6 +53,16 @@ describe("a volume that is solved in slabs along its readout", () => {
     expect(relativeError(divided.image.data, whole.image.data)).toBeLessThan(bound);
   });
 
+  test("at the default tolerance takes a shorter way with wavelets, which ends near the converged image", async () => {
+    const problem = { ...volume([64, 16, 16], 0), penalties: [mri.l1Wavelet(0.003)] };
+    const converged = await solved({ ...problem, iterations: 150, tolerance: 0 });
+    const gridded = await solved({ ...problem, iterations: 1 });
+    const { image, convergence } = await solved(problem, SMALL_SLABS);
+    expect(Math.max(...convergence.columns[0].values)).toBeLessThan(40);
+    const distance = ({ data }) => relativeError(data, converged.image.data);
+    expect(distance(image)).toBeLessThan(distance(gridded.image) / 4);
+  });
+
   test("first shows the plane on show, carries on there with a new λ, and gives the same bits whatever was on show", async () => {
     const scan = volume([64, 16, 16], 0);
     const problem = (lambda) => ({ ...scan, penalties: [mri.l1Wavelet(lambda)], iterations: 20 });

@@ -137,6 +137,7 @@ function* solveSlabs(prepared: Prepared, whole: PartsProblem): Work<Reconstructi
     solveParts({
       ...whole,
       model: modelOf(problem),
+      settings: { ...whole.settings, quick: true },
       identity: [problem.operator],
       options: { report: options.report, watched, norms, mayBeBlack: true },
     });

@@ -11,6 +11,9 @@ import {
 
 /** The estimate of the Lipschitz constant comes from below. */
 const STEP_MARGIN = 0.95;
+/** Greedy FISTA (Liang, Luo and Schönlieb, 2022) starts with a longer step, and shortens it by a factor at each restart. */
+const GREEDY_STEP = 1.25;
+const SHORTENING = 0.96;
 
 /** Iterations after which the change must have fallen, and the most calls of an inexact proximal map in one. */
 const WINDOW = 8;
@@ -39,14 +42,15 @@ function proxEffort({ penalties }: PlannedProblem): { calls: number; observe(res
   };
 }
 
-export function* fista(arena: Arena, problem: PlannedProblem, x: Vector): Iterations {
+export function* fista(arena: Arena, problem: PlannedProblem, x: Vector, greedy = false): Iterations {
   const { normal, target, lipschitz } = quadraticPart(arena, problem);
   const prox = proximalMapOf(
     arena,
     x.length,
     problem.penalties.filter(({ quadratic }) => !quadratic),
   );
-  const step = STEP_MARGIN / lipschitz();
+  const safeStep = STEP_MARGIN / lipschitz();
+  let step = greedy ? (safeStep * GREEDY_STEP) / STEP_MARGIN : safeStep;
   const z = arena.vector(x.length).copy(x);
   const next = arena.vector(x.length);
   // The gradient is used up before the change is known, so the two share their memory.
@@ -66,7 +70,10 @@ export function* fista(arena: Arena, problem: PlannedProblem, x: Vector): Iterat
     x.copy(next);
 
     const uphill = z.subtract(x).dot(change) > 0;
-    if (uphill) t = 1;
+    if (uphill) {
+      t = 1;
+      step = Math.max(safeStep, SHORTENING * step);
+    }
 
     // Equations 4.2 and 4.3.
     const tNext = (1 + Math.sqrt(1 + 4 * t ** 2)) / 2;

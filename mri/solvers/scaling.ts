@@ -166,7 +166,7 @@ export function scaledData(
     return image.scale(1 / gain);
   });
   function squaredNorm(): number {
-    const bound = plan.normBound?.() ?? Infinity;
+    const bound = (evenWeight && plan.normBound?.()) || Infinity;
     if (options.weighted && options.norms?.tightness && bound < Infinity)
       return options.norms.tightness * bound;
     // Any gain is a bound from below, so a bound that is near one is near the norm.

@@ -8,7 +8,7 @@ import { admm } from "./admm.ts";
 import { averaged } from "./averaging.ts";
 import { cg } from "./cg.ts";
 import type { Algorithm } from "./choose.ts";
-import { withContinuation } from "./continuation.ts";
+import { CONTINUATION_STEPS, withContinuation } from "./continuation.ts";
 import { fista } from "./fista.ts";
 import { pdhg } from "./pdhg.ts";
 import { dataValue, type Iterations, penaltyValue, type PlannedProblem } from "./problem.ts";
@@ -30,6 +30,8 @@ export interface SolverSettings extends Stopping {
   rho?: number;
   /** Reports the objective and its terms after each iteration, which costs a further transform. */
   objective?: boolean;
+  /** Lets FISTA with shifting wavelets take a shorter way to a coarser answer, as the slabs of a large volume do. */
+  quick?: boolean;
 }
 
 /** A problem as plain data, but for its operator. */
@@ -63,9 +65,9 @@ export interface ResumableSolver extends Solver {
 }
 
 export const DEFAULT_RHO = 0.1;
-/** Continuation in λ needs so many iterations. It leaves little drift, so this many times more wandering counts as settled. */
-const HURRIED_FROM = 20;
-const HURRIED_WANDERING = 5;
+/** The quick way needs so many iterations, and stops at this multiple of the tolerance. */
+const QUICK_FROM = 20;
+const QUICK_TOLERANCE = 16;
 
 function iterate(
   arena: Arena,
@@ -73,7 +75,9 @@ function iterate(
   x: Vector,
   { algorithm, rho = DEFAULT_RHO }: SolverSettings,
 ): Iterations {
-  return { cg, fista, admm, pdhg }[algorithm](arena, problem, x, rho);
+  return algorithm === "admm"
+    ? admm(arena, problem, x, rho)
+    : { cg, fista, pdhg }[algorithm](arena, problem, x);
 }
 
 /** The objective and its terms, in the data's own units. */
@@ -92,7 +96,7 @@ function objectiveOf(
 }
 
 function* until(
-  { iterations, tolerance }: Stopping,
+  { iterations, tolerance, least = 1 }: Stopping & { least?: number },
   residuals: Iterations,
   report = () => ({}),
 ): Generator<Iteration, void> {
@@ -104,7 +108,7 @@ function* until(
         "The solver diverged. Check that the coil maps and weights belong to this scan, and test the operator's adjoint.",
       );
     yield { iteration, residual, ...report() };
-    if (residual <= tolerance) return;
+    if (residual <= tolerance && iteration >= least) return;
   }
 }
 
@@ -126,28 +130,24 @@ export function createSolver(
     gainFrom,
     norms: sum.norms,
   });
-  // The change of a block counts against the whole image, so a block of background stops early.
-  const tolerance = faintness * settings.tolerance;
   const units = { scale, gain: data.gain, normalised: normalise };
   const problem = { data, penalties: terms.map((term) => planPenalty(arena, term, sum, units)) };
 
   const latest = start ? arena.vector(start).scale(1 / scale) : arena.vector(plan.domain);
   if (!start && gridded && algorithm !== "cg") latest.copy(gridded);
   const random = problem.penalties.some(({ g }) => g.random);
-  // The slabs of a large volume take this shorter way, unless the user allows too few iterations or wants them all.
-  const hurried =
-    Boolean(sum.norms?.tightness) &&
+  const quick =
+    settings.quick &&
     random &&
     algorithm === "fista" &&
-    tolerance > 0 &&
-    settings.iterations >= HURRIED_FROM;
-  const plain = iterate(arena, problem, latest, settings);
-  const residuals = hurried
-    ? withContinuation(
-        plain,
-        problem.penalties.filter(({ g }) => g.random),
-      )
-    : plain;
+    settings.tolerance > 0 &&
+    settings.iterations >= QUICK_FROM;
+  // The change of a block counts against the whole image, so a block of background stops early.
+  const tolerance = faintness * settings.tolerance * (quick ? QUICK_TOLERANCE : 1);
+  const shifting = problem.penalties.filter(({ g }) => g.random);
+  const residuals = quick
+    ? withContinuation(fista(arena, problem, latest, true), shifting)
+    : iterate(arena, problem, latest, settings);
   const result = random ? arena.vector(plan.domain).copy(latest) : latest;
   let shown = result;
 
@@ -163,10 +163,8 @@ export function createSolver(
   }
   return {
     steps: until(
-      { iterations: idle ? 0 : settings.iterations, tolerance },
-      random
-        ? averaged(arena, residuals, latest, result, hurried ? HURRIED_WANDERING * tolerance : tolerance)
-        : residuals,
+      { iterations: idle ? 0 : settings.iterations, tolerance, least: quick ? CONTINUATION_STEPS + 1 : 1 },
+      random ? averaged(arena, residuals, latest, result, tolerance) : residuals,
       report,
     ),
     image: () => withArena((scratch) => scratch.vector(plan.domain).assign(scale, shown).toArray()),

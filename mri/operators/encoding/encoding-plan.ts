@@ -15,7 +15,7 @@ export interface EncodingPlan extends Plan {
   sensitivity: number;
   /** The most virtual coils that the normal form works with, once it has been planned with fewer than there are. */
   keptCoils?(): number | undefined;
-  /** A bound on ‖W^½ A‖², if planning the normal form has given one. */
+  /** A bound on ‖W^½ A‖², if the normal form gives one. Asking for it plans that form. */
   normBound?(): number | undefined;
   /** The start of the adjoint, straight into an array, where that takes less memory. */
   adjointToArray?(data: Vector, out: Float32Array): void;

@@ -68,13 +68,15 @@ export function fourierWithCoils(
       return { normal: (image, out) => convolution.apply(image, out, coils()) };
     }
     const normals = new Map<Float32Array | undefined, ReturnType<typeof planNormal>>();
-    function normalWith(sampleWeights?: Float32Array): LinearMap {
-      return (image, out) => {
-        const planned = normals.get(sampleWeights) ?? planNormal(sampleWeights);
-        normals.set(sampleWeights, planned);
-        planned.normal(image, out);
-      };
+    function plannedFor(sampleWeights?: Float32Array): ReturnType<typeof planNormal> {
+      const planned = normals.get(sampleWeights) ?? planNormal(sampleWeights);
+      normals.set(sampleWeights, planned);
+      return planned;
     }
+    function normalWith(sampleWeights?: Float32Array): LinearMap {
+      return (image, out) => plannedFor(sampleWeights).normal(image, out);
+    }
+
     return withDensity(
       arena,
       makePlan({
@@ -88,7 +90,7 @@ export function fourierWithCoils(
         weights,
         sensitivity,
         keptCoils: () => [...stripsByAxis.values()].find(({ kept }) => kept > 0 && kept < count)?.kept,
-        normBound: () => normals.get(weights)?.bound,
+        normBound: () => plannedFor(weights).bound,
         normal: normalWith(weights),
         adjointToArray: maps ? undefined : (data, out) => nufft.coilImages(data, out, coils()),
       },
