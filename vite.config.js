@@ -4,6 +4,7 @@ import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { defineConfig } from "vite";
 import { cellPlugins, cellTypes } from "./scripts/cell-modules.js";
 import { nodeDescriptions } from "./scripts/node-descriptions.js";
+import { onnxRuntime } from "./scripts/onnx-runtime.js";
 
 const OUT = "dist/app";
 
@@ -28,7 +29,7 @@ const offline = {
 export default defineConfig({
   root: "app",
   base: "./",
-  plugins: [react(), nodeDescriptions, ...cellPlugins, offline],
+  plugins: [react(), nodeDescriptions, ...cellPlugins, onnxRuntime(OUT), offline],
   worker: {
     format: "es",
     plugins: () => [cellTypes],

@@ -21,10 +21,18 @@ self.addEventListener("activate", (event) => {
   );
 });
 
+/** ONNX Runtime is large and seldom needed, so it is kept only once it has been used. */
+async function fetchAndKeep(request) {
+  const response = await fetch(request);
+  if (response.ok && request.url.startsWith(`${self.registration.scope}onnx/`))
+    await (await caches.open(CACHE)).put(request, response.clone()).catch(() => {});
+  return response;
+}
+
 async function respond(request) {
   // The frame of a cell's sandbox belongs to the version of the page, like any other part that is loaded late.
   if (request.mode !== "navigate" || request.url.endsWith("/sandbox.html"))
-    return (await caches.match(request, { ignoreVary: true })) ?? fetch(request);
+    return (await caches.match(request, { ignoreVary: true })) ?? fetchAndKeep(request);
   const fresh = fetch(request);
   const late = new Promise((resolve) => setTimeout(resolve, PAGE_TIMEOUT_MS));
   return (

@@ -1,5 +1,5 @@
-// npm run bench [-- NAME...]: the names of cases, or slices, volume, wired, cells, cine, espirit, t1, transforms, growth,
-// large, editor, labs. Add node to leave Chromium out, or chromium to leave BART out of slices and volume.
+// npm run bench [-- NAME...]: the names of cases, or slices, volume, wired, cells, cine, espirit, nlinv, t1, transforms,
+// growth, large, editor, labs. Add node to leave Chromium out, or chromium to leave BART out of slices and volume.
 import { build } from "esbuild";
 import { execFileSync } from "node:child_process";
 import { cpus } from "node:os";
@@ -17,6 +17,7 @@ import { growth } from "./growth.js";
 import { labResponses } from "./labs.js";
 import { largeFiles } from "./large-file.js";
 import { printTable, THREADS, timed } from "./measure.js";
+import { nlinv } from "./nlinv.js";
 import { t1 } from "./t1.js";
 import { wired } from "./wired.js";
 
@@ -52,6 +53,7 @@ if (wanted("cells")) printTable("Code cells, against the same work outside one",
 if (wanted("cine"))
   printTable("A cine with temporal TV against BART, at equal error: whole processes", cine(at));
 if (wanted("espirit")) printTable("ESPIRiT against ecalib -m 1: whole processes", espirit(at));
+if (wanted("nlinv")) printTable("NLINV against BART at its best: whole processes", nlinv(at));
 if (wanted("t1")) printTable("A T1 map: whole processes", t1(at));
 if (wanted("transforms")) {
   await build({

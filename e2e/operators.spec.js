@@ -1,5 +1,8 @@
+import { writeFileSync } from "node:fs";
 import { readNpy } from "../testing/files.js";
+import { outputsOf } from "../testing/graphs.js";
 import { relativeError } from "../testing/numerics.js";
+import { BLUR, convolution } from "../testing/onnx.js";
 import { example, expect, graphOf, overlapping, pixelsOf, smallTour, test } from "./fixtures.js";
 
 const radial = (more) =>
@@ -139,4 +142,33 @@ test("the sliders and products that take over the shares of Sparse solve cover n
   await editor.rested();
   expect(Object.values(await editor.states())).not.toContain("failed");
   expect(await page.locator("[data-node]").evaluateAll(overlapping)).toEqual([]);
+});
+
+test("an ONNX model runs in the browser as in Node, and its runtime is fetched only then", async ({
+  editor,
+  page,
+}, testInfo) => {
+  const fetched = [];
+  page
+    .context()
+    .on(
+      "request",
+      (request) => request.url().includes("/onnx/") && fetched.push(new URL(request.url()).origin),
+    );
+  const nodes = {
+    phantom: ["phantom", { matrix: [24, 24] }],
+    model: ["denoise", { denoiser: "onnx" }, { image: "phantom.image" }],
+  };
+  await editor.open(graphOf(nodes));
+  await expect(editor.node("phantom")).toHaveAttribute("data-state", "computed");
+  expect(fetched).toEqual([]);
+
+  const model = testInfo.outputPath("blur.onnx");
+  writeFileSync(model, convolution(BLUR));
+  await editor.select("model");
+  await page.locator(".inspector input[type=file]").first().setInputFiles(model);
+  await expect(editor.node("model")).toHaveAttribute("data-state", "computed");
+  const [inNode] = outputsOf((name) => testInfo.outputPath(name), nodes, ["model"], { inputs: { model } });
+  expect(readNpy(await editor.exportNpy("model")).data).toEqual(inNode.data);
+  expect(new Set(fetched)).toEqual(new Set([new URL(editor.url).origin]));
 });

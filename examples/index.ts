@@ -1,9 +1,11 @@
 import cgSense from "./cg-sense.kwire.json";
 import cinePenalties from "./cine-penalties.kwire.json";
 import cine from "./cine.kwire.json";
+import coilByCoil from "./coil-by-coil.kwire.json";
 import coils from "./coils.kwire.json";
 import compressedSensing from "./compressed-sensing.kwire.json";
 import direct from "./direct.kwire.json";
+import fingerprinting from "./fingerprinting.kwire.json";
 import freeBreathing from "./free-breathing.kwire.json";
 import gated from "./gated.kwire.json";
 import grappa from "./grappa.kwire.json";
@@ -13,14 +15,17 @@ import knownMapsTgv from "./known-maps-tgv.kwire.json";
 import lambdaSweep from "./lambda-sweep.kwire.json";
 import motionCompensation from "./motion-compensation.kwire.json";
 import multiSlice from "./multi-slice.kwire.json";
+import nlinv from "./nlinv.kwire.json";
 import nufftAdjoint from "./nufft-adjoint.kwire.json";
 import nufftForward from "./nufft-forward.kwire.json";
 import offResonance from "./off-resonance.kwire.json";
 import operators from "./operators.kwire.json";
 import ownOperator from "./own-operator.kwire.json";
 import ownPenalty from "./own-penalty.kwire.json";
+import ownSequence from "./own-sequence.kwire.json";
 import ownTrajectory from "./own-trajectory.kwire.json";
 import penalties from "./penalties.kwire.json";
+import plugAndPlay from "./plug-and-play.kwire.json";
 import preparation from "./preparation.kwire.json";
 import projections from "./projections.kwire.json";
 import sampling from "./sampling.kwire.json";
@@ -42,17 +47,21 @@ export const EXAMPLES: ReadonlyMap<string, { title: string; description: string 
     direct,
     "cg-sense": cgSense,
     tgv,
+    nlinv,
     "lambda-sweep": lambdaSweep,
     sampling,
     trajectories,
+    "own-sequence": ownSequence,
     undersampling,
     simulation,
     preparation,
     coils,
     grappa,
+    "coil-by-coil": coilByCoil,
     "off-resonance": offResonance,
     "compressed-sensing": compressedSensing,
     penalties,
+    "plug-and-play": plugAndPlay,
     operators,
     "own-penalty": ownPenalty,
     "own-operator": ownOperator,
@@ -69,6 +78,7 @@ export const EXAMPLES: ReadonlyMap<string, { title: string; description: string 
     "t2-map": t2Map,
     "typed-model": typedModel,
     subspace,
+    fingerprinting,
     "known-maps-sense": knownMapsSense,
     "known-maps-tgv": knownMapsTgv,
     "known-maps-sparse": knownMapsSparse,

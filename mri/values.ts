@@ -13,6 +13,14 @@ export { rowsOf, type Table, tableOf } from "./data/table.ts";
 export { type Trajectory, trajectoryOf, type Weights } from "./data/trajectory.ts";
 export { finish, type Work } from "./data/work.ts";
 export { fft } from "./fourier/fft.ts";
+export { type Gridding, griddingFor } from "./fourier/grid-plan.ts";
+export type { Transform } from "./fourier/precise/gridding.ts";
+export {
+  nonuniformBothSides,
+  nonuniformCosine,
+  nonuniformFourier,
+  nonuniformSine,
+} from "./fourier/precise/transforms.ts";
 export * from "./analysis/vocabulary/index.ts";
 export { plot, type PlotSpec } from "./data/plot.ts";
 export { seeded } from "./data/random.ts";
@@ -52,12 +60,14 @@ export {
   stack,
 } from "./operators/expression.ts";
 export { fftOperator } from "./operators/fft.ts";
+export { nonuniform, nonuniformFromPoints } from "./operators/nonuniform.ts";
 export { radon } from "./operators/radon.ts";
 export { warp } from "./operators/warp.ts";
 
 // Penalties.
 export { constraint } from "./penalties/constraint.ts";
 export { definePenalty, type PenaltyDefinition } from "./penalties/custom.ts";
+export { denoiser } from "./penalties/denoiser.ts";
 export { l1 } from "./penalties/l1.ts";
 export { l2 } from "./penalties/l2.ts";
 export { lowRank } from "./penalties/low-rank.ts";
@@ -70,6 +80,8 @@ export { l1Wavelet } from "./penalties/wavelet.ts";
 export { solve } from "./first-release.ts";
 export type { Fit } from "./mapping/fit.ts";
 export { type FitProblem, fitMaps } from "./mapping/fit-maps.ts";
+export { type Match, matchDictionary } from "./mapping/match-dictionary.ts";
+export { nlinv, type NlinvResult, type NlinvSettings } from "./recon/nlinv.ts";
 export { type Method, reconstruct } from "./recon/presets.ts";
 export type { Reconstruction } from "./recon/solve-parts.ts";
 export { type Problem, solveStepwise } from "./recon/solve.ts";

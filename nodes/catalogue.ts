@@ -23,6 +23,7 @@ import { loadMaps } from "./input/load-maps.ts";
 import { loadRaw } from "./input/load-raw.ts";
 import { numberNode } from "./input/number.ts";
 import { fitMaps } from "./mapping/fit-maps.ts";
+import { matchDictionary } from "./mapping/match-dictionary.ts";
 import { signals } from "./mapping/signals.ts";
 import { bin } from "./motion/bin.ts";
 import { estimateMotion } from "./motion/estimate-motion.ts";
@@ -34,8 +35,10 @@ import { trueCine } from "./motion/true-cine.ts";
 import { add, adjoint, compose, scale, stackOperators } from "./operators/algebra.ts";
 import { apply } from "./operators/apply.ts";
 import { diagonal, mask, warp } from "./operators/from-images.ts";
+import { nonuniform } from "./operators/nonuniform.ts";
 import { dct, differences, dst, fft, wavelet } from "./operators/transforms.ts";
 import { penaltyConstraint } from "./penalties/constraint.ts";
+import { denoise, penaltyDenoiser } from "./penalties/denoiser.ts";
 import { penaltyLowRank } from "./penalties/low-rank.ts";
 import { penaltyL1, penaltyL2 } from "./penalties/norms.ts";
 import { penaltyTgv, penaltyTv } from "./penalties/variation.ts";
@@ -44,20 +47,26 @@ import { compress } from "./preparation/compress.ts";
 import { delays } from "./preparation/delays.ts";
 import { filter } from "./preparation/filter.ts";
 import { ghosts } from "./preparation/ghosts.ts";
+import { keepReadouts } from "./preparation/keep-readouts.ts";
 import { normalise } from "./preparation/normalise.ts";
 import { partialFourier } from "./preparation/partial-fourier.ts";
 import { readouts } from "./preparation/readouts.ts";
 import { spikes } from "./preparation/spikes.ts";
+import { splitSlices } from "./preparation/split-slices.ts";
 import { whiten } from "./preparation/whiten.ts";
 import { zeroFill } from "./preparation/zero-fill.ts";
 import { density } from "./sampling/density.ts";
 import { gradients } from "./sampling/gradients.ts";
+import { joinShots } from "./sampling/join-shots.ts";
 import { replicate } from "./sampling/replicate.ts";
+import { retime } from "./sampling/retime.ts";
+import { samplingDensity } from "./sampling/sampling-density.ts";
 import { trajectory } from "./sampling/trajectory.ts";
 import { undersample } from "./sampling/undersample.ts";
 import { artefacts } from "./simulation/artefacts.ts";
 import { phantom } from "./simulation/phantom.ts";
 import { simulate } from "./simulation/simulate.ts";
+import { nlinv } from "./solvers/nlinv.ts";
 import { sense } from "./solvers/sense.ts";
 import { solve } from "./solvers/solve.ts";
 import { sparse } from "./solvers/sparse.ts";
@@ -75,10 +84,19 @@ import { note } from "./view/note.ts";
 /** The built-in node types, in the palette's order. */
 export const catalogue = catalogueOf([
   ...[loadRaw, loadImage, loadMaps, numberNode],
-  ...[trajectory, replicate, undersample, density, gradients],
+  ...[trajectory, replicate, joinShots, undersample, samplingDensity, density, gradients, retime],
   ...[nufft, coilMaps, grappa, offResonance, fieldMap, multiband, subspace, radon],
-  ...[sense, tgv, sparse, solve],
-  ...[penaltyTgv, penaltyTv, penaltyWavelet, penaltyLowRank, penaltyL1, penaltyL2, penaltyConstraint],
+  ...[sense, tgv, sparse, solve, nlinv],
+  ...[
+    penaltyTgv,
+    penaltyTv,
+    penaltyWavelet,
+    penaltyLowRank,
+    penaltyL1,
+    penaltyL2,
+    penaltyConstraint,
+    penaltyDenoiser,
+  ],
   ...[
     compose,
     add,
@@ -93,15 +111,29 @@ export const catalogue = catalogueOf([
     dct,
     dst,
     fft,
+    nonuniform,
     warp,
   ],
-  ...[fitMaps, signals],
+  ...[fitMaps, signals, matchDictionary],
   ...[display, note],
   code,
-  ...[whiten, compress, readouts, spikes, ghosts, delays, partialFourier, filter, zeroFill, normalise],
+  ...[
+    whiten,
+    compress,
+    readouts,
+    keepReadouts,
+    splitSlices,
+    spikes,
+    ghosts,
+    delays,
+    partialFourier,
+    filter,
+    zeroFill,
+    normalise,
+  ],
   ...[steadyState, signal, rhythm, bin, estimateMotion, movingPhantom, trueCine],
   ...[phantom, simulate, artefacts],
-  ...[combine, formula, select, reduce, resize, stack, transform],
+  ...[combine, formula, select, reduce, resize, stack, transform, denoise],
   ...[compare, pointSpread, gFactor, sweep],
   ...[wave, paint, playback, phaseEncode, region, largest],
 ]);

@@ -3,6 +3,7 @@ import { execFileSync } from "node:child_process";
 import { chmodSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { copyOnnxRuntime } from "./onnx-runtime.js";
 import { sandboxBundle } from "./sandbox-bundles.js";
 
 const OUT = "dist/cli";
@@ -92,10 +93,11 @@ export async function buildCli() {
   });
   // A script has no import() of its own, and the launcher reads it as one byte a character.
   const program = readFileSync(`${OUT}/program.js`, "utf8")
-    .replaceAll('import("h5wasm")', 'importModule("h5wasm")')
+    .replace(/\bimport\((?="h5wasm"|new URL)/g, "importModule(")
     .replace(/[^\0-\x7f]/g, (char) => `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`);
   writeFileSync(`${OUT}/program.js`, `(function (require, programUrl, importModule) {${program}\n})`);
   writeFileSync(`${OUT}/package.json`, '{ "type": "commonjs" }\n');
+  copyOnnxRuntime(OUT);
   chmodSync(`${OUT}/main.js`, 0o755);
   warmCodeCache();
 }

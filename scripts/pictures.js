@@ -40,7 +40,8 @@ thumbnail(
   "sweep.values=1e-3 to 1 in 4 log",
 );
 simulate("phantom.object=shepp-logan", "phantom.matrix=160,160", "traj.spokes=40", "raw.noise=0.01");
-for (const example of ["direct", "cg-sense", "tgv"]) thumbnail(example, "result", ...input("raw", "traj"));
+for (const example of ["direct", "cg-sense", "tgv", "nlinv"])
+  thumbnail(example, "result", ...input("raw", "traj"));
 simulate("phantom.object=ramps", "phantom.matrix=128,128", "traj.spokes=64", "raw.coils=4");
 for (const example of ["known-maps-sense", "known-maps-tgv", "known-maps-sparse"])
   thumbnail(example, "result", ...input("raw", "traj", "maps"));

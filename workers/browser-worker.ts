@@ -1,6 +1,7 @@
 import { expose, proxy } from "comlink";
 import { invite } from "../mri/kernels/parallel.ts";
 import { canShareMemory } from "../mri/kernels/wasm.ts";
+import { useOnnxRuntime } from "../mri/penalties/denoisers/onnx-runtime.ts";
 import { usePool } from "../mri/recon/dispatch.ts";
 import { dexieStore } from "../runtime/cache/dexie-store.ts";
 import { createHashes } from "../runtime/hash.ts";
@@ -38,6 +39,9 @@ const store = dexieStore();
 store.record("").catch(() => {});
 const hashes = createHashes();
 startThreads();
+// The worker lies in assets/, and the runtime in a folder beside that.
+const ONNX_RUNTIME = "../onnx/ort-wasm-simd-threaded.mjs";
+useOnnxRuntime(() => import(/* @vite-ignore */ new URL(ONNX_RUNTIME, import.meta.url).href));
 
 /** The lock is held for as long as this worker lives, which is how the page learns of a silent death. */
 async function start(page: Page, lock: string) {

@@ -6,6 +6,8 @@ const FORMATS = [
   { extension: "cfl", label: "BART", types: ARRAYS },
   { extension: "mat", label: "MATLAB", types: ARRAYS },
   { extension: "h5", label: "HDF5", types: ARRAYS },
+  { extension: "mrd", label: "ISMRMRD", types: ["k-space"] },
+  { extension: "seq", label: "Pulseq", types: ["trajectory"] },
   { extension: "nii.gz", label: "NIfTI", types: IMAGES },
   { extension: "dcm", label: "DICOM series", types: IMAGES },
   { extension: "2dseq", label: "Bruker", types: IMAGES },

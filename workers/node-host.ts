@@ -2,6 +2,7 @@
 import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
 import { deferHelpers, invite } from "../mri/kernels/parallel.ts";
+import { useOnnxRuntime } from "../mri/penalties/denoisers/onnx-runtime.ts";
 import { partsAtOnce, usePool } from "../mri/recon/dispatch.ts";
 import { catalogue } from "../nodes/catalogue.ts";
 import { PART_RULES } from "../nodes/part-rules.ts";
@@ -71,6 +72,7 @@ export async function createHost({
   code = {},
   ...forEngine
 }: HostOptions = {}) {
+  useOnnxRuntime(() => import(new URL("../cli/onnx/ort-wasm-simd-threaded.mjs", import.meta.url).href));
   const lasting = Boolean(cacheFolder) || byContent;
   const hashes = lasting ? await createHashes() : localHashes();
   const files = new DiskFiles(lasting ? undefined : hashes, quickNames);

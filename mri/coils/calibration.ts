@@ -21,7 +21,8 @@ const blockOf = (data: Float32Array, sizes: Matrix): NdArray => ({
   data,
 });
 
-function within(scan: Measurement, sizes: Matrix): Measurement {
+/** The samples within a smaller matrix, as a scan of that matrix. */
+export function samplesWithin(scan: Measurement, sizes: Matrix): Measurement {
   const inside = (k: number, axis: number) =>
     sizes[axis] === 1 || (k + (sizes[axis] >> 1) > -0.5 && k + (sizes[axis] >> 1) < sizes[axis] - 0.5);
   return {
@@ -73,7 +74,7 @@ function completeBox(counts: Uint32Array, sizes: Matrix): [first: Matrix, end: M
 }
 
 function sampledBlock(scan: Measurement, sizes: Matrix): NdArray {
-  const { points, data } = within(scan, sizes);
+  const { points, data } = samplesWithin(scan, sizes);
   const cells = product(sizes);
   const samples = points.length / 3;
   const coils = coilCount(scan);
@@ -100,7 +101,7 @@ function sampledBlock(scan: Measurement, sizes: Matrix): NdArray {
 }
 
 function fittedBlock(scan: Measurement, size: number): NdArray {
-  const centre = within(
+  const centre = samplesWithin(
     scan,
     perAxis((axis) => Math.min(scan.matrix[axis], size + MARGIN)),
   );

@@ -6,10 +6,12 @@ import { calibrationBlock, nearCentre } from "./calibration.ts";
 import { normaliseMaps, rootSumOfSquares } from "../data/combine.ts";
 import { eigenmaps, type Estimate } from "./eigenmaps.ts";
 import { espiritLags, kernelFor } from "./espirit.ts";
+import { inatiMaps } from "./inati.ts";
 import { coilCount, lowResolutionImages, lowResolutionSeries, type Measurement } from "./low-resolution.ts";
+import { nlinvMaps } from "./nlinv-maps.ts";
 import { walshLags } from "./walsh.ts";
 
-export const MAP_METHODS = ["espirit", "walsh", "low-resolution", "prescan"] as const;
+export const MAP_METHODS = ["espirit", "walsh", "low-resolution", "prescan", "inati", "nlinv"] as const;
 
 /** How coil maps are estimated, as the parameters of the node `coil-maps`. `calibration` and `kernel` count samples. */
 export interface MapOptions {
@@ -36,6 +38,8 @@ export const DEFAULT_MAPS: MapOptions = {
   patch: 16,
 };
 
+const MENDS = "Set method to nlinv, which needs no full centre, or wire in a prescan, or compress the coils.";
+
 /** Keeps the ratio to the body coil bounded where that sees nothing, as a share of its peak. */
 const BODY_FLOOR = 0.01;
 
@@ -59,19 +63,29 @@ export function estimateSlice(
   body?: Measurement,
 ): Estimate {
   const { method, calibration, threshold, sets } = options;
+  if (method === "nlinv") return nlinvMaps(whole, calibration, sets);
   const scan = nearCentre(whole, calibration);
   const coils = coilCount(scan);
   const guess = () => lowResolutionSeries(scan, calibration);
   if (method === "walsh")
     return eigenmaps(walshLags(scan, calibration, options.patch), scan.matrix, guess(), 1, threshold ** 2);
+  if (method === "inati") {
+    const images = lowResolutionImages(scan, calibration);
+    const maps = inatiMaps(images, scan.matrix, options.patch);
+    const { eigenvalues } = ratios(images, coils, threshold);
+    return {
+      maps: maps.map((part, i) => (eigenvalues[(i >> 1) % eigenvalues.length] < threshold ** 2 ? 0 : part)),
+      eigenvalues,
+    };
+  }
   if (method === "espirit" && coils >= Math.max(2, sets)) {
     const block = calibrationBlock(scan, calibration);
     const kernel = kernelFor(block, scan.matrix, options.kernel);
     if (kernel)
       return eigenmaps(espiritLags(block, kernel, options.floor), scan.matrix, guess(), sets, options.crop);
     const reason = `ESPIRiT cannot calibrate ${coils} coils on a fully sampled centre of ${describeMatrix(matrixOf(block))} cells`;
-    if (sets > 1) throw new Error(`${reason}. Wire in a prescan, or compress the coils.`);
-    report.warn(`${reason}, so these are low-resolution maps. Wire in a prescan, or compress the coils.`);
+    if (sets > 1) throw new Error(`${reason}. ${MENDS}`);
+    report.warn(`${reason}, so these are low-resolution maps. ${MENDS}`);
   } else if (method === "espirit" && sets > 1)
     throw new Error(`${sets} sets of maps need as many coils, and the scan has ${coils}. Set sets to 1.`);
   return ratios(

@@ -8,6 +8,18 @@ export const FRAME_COUNTERS = ["set", "frame", "phase", "echo", "slice"] as cons
 export const COUNTERS = ["line", "partition", "average", "segment", ...FRAME_COUNTERS] as const;
 export type Counter = (typeof COUNTERS)[number];
 
+/** ISMRMRD leaves these to the sequence, as Siemens does Ida to Ide. */
+export const USER_COUNTERS = [
+  "user0",
+  "user1",
+  "user2",
+  "user3",
+  "user4",
+  "user5",
+  "user6",
+  "user7",
+] as const;
+
 /** How samples fall into readouts, and readouts into images. */
 export interface Layout {
   /** The first sample of each readout, then the number of samples. */
@@ -67,6 +79,8 @@ export interface Readouts extends Layout {
   dwellTimeUs: Float32Array;
   /** The position of each readout among the data records of its file, those set aside or not selected included. */
   record?: Uint32Array;
+  /** What else the file says of each readout: its `USER_COUNTERS`, and its flags as `lowFlags` and `highFlags`. */
+  marks?: Record<string, Int32Array>;
   trajectory?: Coordinates;
 }
 
@@ -128,6 +142,21 @@ export function describeLayout(layout: Layout): string {
   return length
     ? `${plural(count, "readout")} of ${plural(length, "sample")}`
     : `${plural(count, "readout")}, ${plural(sampleCount(layout), "sample")} in all`;
+}
+
+/** The marks of the `chosen` readouts. */
+export function marksOf({ marks }: Readouts, chosen: readonly number[]): Readouts["marks"] {
+  const entries = Object.entries(marks ?? {}).map(([name, values]) => [
+    name,
+    Int32Array.from(chosen, (i) => values[i]),
+  ]);
+  return marks && Object.fromEntries(entries);
+}
+
+/** The values that a scan's file has for each readout under this name. */
+export function marksNamed({ marks, starts }: Readouts, name: string): Int32Array | undefined {
+  const values = marks && Object.hasOwn(marks, name) ? marks[name] : undefined;
+  return values?.length === starts.length - 1 ? values : undefined;
 }
 
 export function countersFrom(column: (counter: Counter) => Int32Array): Layout["counters"] {

@@ -11,6 +11,15 @@ import {
 } from "./kspace.ts";
 import type { Matrix } from "./matrix.ts";
 
+/** The step of a scanner's gradient waveforms. */
+export const GRADIENT_RASTER_MS = 0.01;
+
+/** A shot's gradients in mT/m, (step, axis), of which `lead` steps come before its readout. */
+export interface PlayedShot {
+  gradients: Float32Array;
+  lead: number;
+}
+
 /** Where each sample of a scan lies in k-space, which readout and frame it belongs to, and the matrix of its image. */
 export interface Trajectory extends Layout {
   kind: "trajectory";
@@ -31,6 +40,8 @@ export interface Trajectory extends Layout {
   /** The axes that the scan's array must have for this trajectory, where the reader had only guessed them. */
   dataAxes?: NamedShape;
   references?: ReferencePositions;
+  /** The gradients that play it, if it has been re-timed. */
+  waveforms?: { dwellTimeUs: number; shots: PlayedShot[] };
   /** The phase by which samples that move against this direction lead those that move along it, in echo-planar data. */
   backwardPhase?: { direction: Matrix; radians: number };
 }

@@ -50,6 +50,14 @@ function pack(list: Readout[]): Readouts {
     timeMs: Float64Array.from(list, ({ timeMs }) => timeMs ?? 0),
     dwellTimeUs: Float32Array.from(list, ({ dwellTimeUs }) => dwellTimeUs ?? 0),
     record: list[0].record === undefined ? undefined : Uint32Array.from(list, ({ record }) => record ?? 0),
+    marks:
+      list[0].marks &&
+      Object.fromEntries(
+        Object.keys(list[0].marks).map((name) => [
+          name,
+          Int32Array.from(list, ({ marks }) => marks?.[name] ?? 0),
+        ]),
+      ),
     trajectory: stored ? { columns, values } : undefined,
   };
 }

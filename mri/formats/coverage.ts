@@ -34,7 +34,7 @@ export function reportCoverage({ header, readouts }: KSpace, report: Report): vo
     report.warn(
       `The file puts ${ofAll(undeclared)} where another of the same image lies in k-space, ` +
         "and does not declare them as averages. They are averaged all the same. " +
-        "If they are other echoes, slices or frames, the image is wrong: mend the file's counters.",
+        "If they are other echoes, slices or frames, the image is wrong: mend the file's counters, or split a user counter with Regroup.",
     );
   const empty = list.filter((frame) => frame.readouts.length === 0).length;
   if (empty > 0)

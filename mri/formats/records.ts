@@ -22,6 +22,8 @@ export interface Readout {
   reversed?: boolean;
   /** Its position among the data records of its file. */
   record?: number;
+  /** Its user counters and flags, by their names in `Readouts`. */
+  marks?: Record<string, number>;
   timeMs?: number;
   dwellTimeUs?: number;
   centreMm?: Matrix;

@@ -85,6 +85,16 @@ const WRITERS: Record<string, Writer> = {
   ],
   h5: hdf5,
   hdf5,
+  async mrd(value, name) {
+    if (typeof value === "number" || value.kind !== "kspace")
+      throw new Error(`Only k-space can be saved as ${name}. Use .npy, .cfl, .mat or .h5.`);
+    return [{ name, parts: (await import("./ismrmrd/write.ts")).writeIsmrmrd(value) }];
+  },
+  async seq(value, name) {
+    if (typeof value === "number" || value.kind !== "trajectory")
+      throw new Error(`Only a trajectory can be saved as ${name}. Use .npy or .cfl.`);
+    return [{ name, parts: [(await import("./pulseq/write.ts")).writePulseq(value)] }];
+  },
   mat: async (value, name) => [
     { name, parts: (await import("./arrays/mat.ts")).writeMat(variableName(value), arrayOf(value, name)) },
   ],

@@ -12,14 +12,31 @@ export interface Sampling {
   points: Float32Array;
 }
 
+/** The grid and the Kaiser-Bessel kernel of a NUFFT. */
 export interface Gridding {
   oversampling: number;
   /** In cells of the oversampled grid, 2 to 8. */
   width: number;
+  /** If this is set, the transform works in float64 to this relative error, and the rest counts only for its memory. */
+  preciseTo?: number;
 }
 
 /** Errs by about 1e-5; a smaller grid would need more dynamic range than float32 has in 3D. */
 export const DEFAULT_GRIDDING: Gridding = { oversampling: 1.5, width: 7 };
+
+/** The kernels that float32 allows, the fastest first, each after the relative error that it stays below in 3D. */
+const KERNELS: [number, Gridding][] = [
+  [5e-2, { oversampling: 1.5, width: 3 }],
+  [6e-3, { oversampling: 1.5, width: 4 }],
+  [6e-4, { oversampling: 1.5, width: 5 }],
+  [1e-4, { oversampling: 1.5, width: 6 }],
+  [2e-5, DEFAULT_GRIDDING],
+  [4e-6, { oversampling: 2, width: 7 }],
+];
+
+/** The fastest gridding whose relative error against the exact sum is at most `tolerance`. */
+export const griddingFor = (tolerance: number): Gridding =>
+  KERNELS.find(([error]) => error <= tolerance)?.[1] ?? { oversampling: 2, width: 8, preciseTo: tolerance };
 
 /** Scratch for the taps of three axes and two cells, in whole cache lines. */
 export const TAP_BYTES = 192;

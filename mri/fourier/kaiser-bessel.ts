@@ -4,7 +4,7 @@ export const MAX_WIDTH = 8;
 
 function besselI0(x: number): number {
   let sum = 1;
-  for (let k = 1, term = 1; term > 1e-12 * sum; k++) sum += term *= (x * x) / (4 * k * k);
+  for (let k = 1, term = 1; term > 1e-17 * sum; k++) sum += term *= (x * x) / (4 * k * k);
   return sum;
 }
 
@@ -36,22 +36,29 @@ function remembered(key: string, make: () => GriddingKernel): GriddingKernel {
 export const nearestCell = (): GriddingKernel =>
   remembered("1", () => ({ width: 1, table: tabulate(1, () => 1), transform: () => 1 }));
 
+/** A gridding kernel as a function of the distance in cells. */
+export interface Window extends Pick<GriddingKernel, "width" | "transform"> {
+  at(distance: number): number;
+}
+
 /** The shape parameter is that of Beatty, Nishimura and Pauly (2005). */
-function makeKaiserBessel(width: number, oversampling: number): GriddingKernel {
+export function kaiserBesselWindow(width: number, oversampling: number): Window {
   const beta = Math.PI * Math.sqrt(Math.max(0, ((width / oversampling) * (oversampling - 0.5)) ** 2 - 0.8));
   const peak = besselI0(beta);
   return {
     width,
-    table: tabulate(
-      width,
-      (distance) => besselI0(beta * Math.sqrt(Math.max(0, 1 - ((2 * distance) / width) ** 2))) / peak,
-    ),
+    at: (distance) => besselI0(beta * Math.sqrt(Math.max(0, 1 - ((2 * distance) / width) ** 2))) / peak,
     transform(position) {
       const squared = beta ** 2 - (Math.PI * width * position) ** 2;
       const root = Math.sqrt(Math.abs(squared));
       return (width / peak) * (root === 0 ? 1 : (squared > 0 ? Math.sinh(root) : Math.sin(root)) / root);
     },
   };
+}
+
+function makeKaiserBessel(width: number, oversampling: number): GriddingKernel {
+  const { at, transform } = kaiserBesselWindow(width, oversampling);
+  return { width, table: tabulate(width, at), transform };
 }
 
 export const kaiserBessel = (width: number, oversampling: number): GriddingKernel =>

@@ -48,7 +48,10 @@ export function* fitMaps(
 ): Work<Fit> {
   const scan = data?.kind === "kspace" ? data : undefined;
   const complete = operator && scan && !images ? yield* operatorForFit(operator, scan, report) : operator;
-  const source = images ? imageSource(images, scan) : complete && data && scanSource(complete, data);
+  const joinSlices = Boolean(settings.acrossSlices) && settings.method !== "voxel-wise";
+  const source = images
+    ? imageSource(images, scan, joinSlices)
+    : complete && data && scanSource(complete, data, joinSlices);
   if (!source) throw new Error("A fit needs an operator and its data, or images. Give it one or the other.");
   return yield* fitSource(source, { maps: known, table: protocol }, { ...DEFAULT_FIT, ...settings }, report);
 }

@@ -2,7 +2,7 @@
 import { arrange, indicesOf, matrixOf } from "../data/array.ts";
 import { newFloats } from "../data/floats.ts";
 import { type Image, stackImage, UNKNOWN_AXIS } from "../data/image.ts";
-import { type Matrix, product } from "../data/matrix.ts";
+import { product } from "../data/matrix.ts";
 import { concatenate } from "../data/pick.ts";
 import { counted, plural, type Report } from "../data/report.ts";
 import { type Table, tableOf } from "../data/table.ts";
@@ -12,9 +12,11 @@ import type { Iteration, Stopping } from "../solvers/solver.ts";
 import { nonlinearProblem, type PenaltyOptions } from "./linearised.ts";
 import { type KnownMaps, knownValues, namesOf } from "./known-maps.ts";
 import { buildModel, type Model, type ModelChoice, seriesOf, stateOf } from "./model.ts";
+import { derivedOf } from "./models.ts";
 import { contrastLabels, describeProtocol } from "./protocol.ts";
 import type { Series, Source } from "./sources.ts";
 import { brightnessOf, startFrom } from "./start.ts";
+import { unknownPenalties } from "./unknown-penalties.ts";
 import { fitVoxels, strengths } from "./voxelwise.ts";
 
 export const FIT_METHODS = ["gauss-newton", "voxel-wise"] as const;
@@ -26,6 +28,10 @@ export interface FitOptions extends ModelChoice, PenaltyOptions, Stopping {
   threshold: number;
   /** The unknown that comes out as `map`; if it is empty, the first that has a unit. */
   pick: string;
+  /** Weights and penalties of single unknowns, such as "T1 2; f h1". */
+  weights?: string;
+  /** The weight of the differences from slice to slice in the penalty. With 0 the slices are fitted apart. */
+  acrossSlices?: number;
 }
 
 /** What a fit puts out. Each map has the unit of its quantity, such as ms. */
@@ -104,21 +110,38 @@ function* fitJointly(
   series: Series,
   state: Float64Array,
   options: FitOptions,
-  { matrix, spacing }: { matrix: Matrix; spacing?: Matrix },
+  { matrix, spacing, joinedSlices = 1 }: Pick<Source, "matrix" | "spacing" | "joinedSlices">,
 ): Generator<SeriesProgress | undefined, boolean> {
+  const own = unknownPenalties(
+    options.weights ?? "",
+    model.channels.map(({ name }) => name),
+  );
   const images = yield* pausing(series.images(START_ITERATIONS));
   const scales = yield* pausing(startFrom(model, images, matrix, state));
   if (!scales) return false;
+  // A weight scales its channel. The largest goes into λ, so that no channel's steps are damped more than before.
+  const largest = Math.max(...own.map(({ weight }) => weight));
+  scales.channels = scales.channels.map((scale, c) => (scale * own[c].weight) / largest);
   const misfit = series.misfit();
-  const grid = { matrix, spacing, images: state.length / model.width / product(matrix) };
+  const grid = {
+    matrix,
+    spacing,
+    images: state.length / model.width / product(matrix),
+    slices: { count: joinedSlices, weight: options.acrossSlices ?? 0 },
+  };
   const problem = nonlinearProblem(
     series.arena,
-    { model, grid, state, scales, gridded: misfit.target },
+    { model, grid, state, scales, gridded: misfit.target, smooth: own.map(({ smooth }) => smooth) },
     options,
   );
   const target = misfit.target.map((value) => value / scales.signal);
   let done = 0;
-  for (const iteration of gaussNewton(series.arena, problem, { ...misfit, target }, options)) {
+  for (const iteration of gaussNewton(
+    series.arena,
+    problem,
+    { ...misfit, target },
+    { ...options, lambda: largest * options.lambda },
+  )) {
     if (iteration && !Number.isFinite(iteration.residual))
       throw new Error(
         "The fit diverged. Narrow the ranges, and check that the coil maps belong to this scan.",
@@ -163,10 +186,13 @@ export function* fitSource(
   const [amplitudes, ranged] = [true, false].map((kind) =>
     channels.filter(({ amplitude }) => amplitude === kind).map(({ name }) => name),
   );
+  const derived = derivedOf(options.model, quantities);
+  const names = [...unknowns, ...derived.keys()];
+  const unitOf = (name: string) => (derived.get(name) ?? quantities.get(name))?.unit;
   const picked =
-    options.pick.trim() || (ranged.find((name) => quantities.get(name)!.unit) ?? ranged[0] ?? amplitudes[0]);
-  if (!unknowns.includes(picked))
-    throw new Error(`The fit has no unknown ${picked}. Set pick to one of ${unknowns.join(", ")}.`);
+    options.pick.trim() || ([...derived.keys(), ...ranged].find(unitOf) ?? ranged[0] ?? amplitudes[0]);
+  if (!names.includes(picked))
+    throw new Error(`The fit has no unknown ${picked}. Set pick to one of ${names.join(", ")}.`);
 
   const voxels = product(matrix);
   const places = indicesOf(outer);
@@ -198,6 +224,11 @@ export function* fitSource(
   const stacked = (floats: Float32Array, real: boolean, axes = outer) =>
     source.crop(stackImage(floats, { matrix, geometry, outer: axes, real }));
   function realMap(name: string): Float32Array {
+    const formula = derived.get(name)?.of;
+    if (formula)
+      return new Float32Array(places.length * voxels).map((_, i) =>
+        formula((own) => values.get(own)?.[2 * i] ?? Number(quantities.get(own)?.value)),
+      );
     const pairs = values.get(name)!;
     const complex = quantities.get(name)!.amplitude === "complex";
     return new Float32Array(pairs.length / 2).map((_, i) =>
@@ -205,14 +236,14 @@ export function* fitSource(
     );
   }
   function mapOf(name: string): Image {
-    const { unit, amplitude } = quantities.get(name)!;
-    if (amplitude === "complex") return stacked(values.get(name)!.slice(), false);
+    const unit = unitOf(name);
+    if (quantities.get(name)?.amplitude === "complex") return stacked(values.get(name)!.slice(), false);
     return { ...stacked(realMap(name), true), ...(unit && { unit }) };
   }
   function result(): Fit {
-    const all = newFloats(unknowns.length * places.length * voxels);
-    unknowns.forEach((name, i) => all.set(realMap(name), i * places.length * voxels));
-    const label = (name: string, unit = quantities.get(name)!.unit) => (unit ? `${name} (${unit})` : name);
+    const all = newFloats(names.length * places.length * voxels);
+    names.forEach((name, i) => all.set(realMap(name), i * places.length * voxels));
+    const label = (name: string, unit = unitOf(name)) => (unit ? `${name} (${unit})` : name);
     const series = stacked(fitted, false, {
       axes: [...outer.axes, axis],
       shape: [...outer.shape, contrasts],
@@ -223,10 +254,10 @@ export function* fitSource(
       maps: {
         ...stacked(all, true, {
           axes: [UNKNOWN_AXIS, ...outer.axes],
-          shape: [unknowns.length, ...outer.shape],
+          shape: [names.length, ...outer.shape],
         }),
-        labels: { [UNKNOWN_AXIS]: unknowns.map((name) => label(name)) },
-        units: unknowns.map((name) => quantities.get(name)!.unit ?? ""),
+        labels: { [UNKNOWN_AXIS]: names.map((name) => label(name)) },
+        units: names.map((name) => unitOf(name) ?? ""),
       },
       fitted: {
         ...arrange(series, [axis, ...series.axes.filter((name) => name !== axis)]),

@@ -15,6 +15,8 @@ export type Penalty = (typeof PENALTIES)[number];
  */
 export interface MapGrid extends Grid {
   images?: number;
+  /** Makes these images so many slices, with this weight on the differences from one to the next. */
+  slices?: { count: number; weight: number };
 }
 
 /** α0 / α1. */
@@ -29,7 +31,13 @@ function axesOf(grid: MapGrid): VariationAxis[] {
   const long = grid.matrix
     .map((size, axis) => ({ size, weight: weights[axis] }))
     .filter(({ size }) => size > 1);
-  return [...(long.length > 0 ? long : [{ size: 1, weight: 1 }]), { size: grid.images ?? 1, weight: 0 }];
+  const { count, weight } = grid.slices ?? { count: 1, weight: 0 };
+  const within = long.length > 0 ? long : [{ size: 1, weight: 1 }];
+  return [
+    ...within,
+    { size: (grid.images ?? 1) / count, weight: 0 },
+    { size: count, weight: count > 1 ? weight : 0 },
+  ];
 }
 
 export class JointProblem {
@@ -52,7 +60,8 @@ export class JointProblem {
     grid: MapGrid,
     maps: number,
     contrasts: number,
-    private readonly penalty: Penalty,
+    penalty: Penalty,
+    smooth: boolean[] = [],
   ) {
     this.axes = axesOf(grid);
     this.variation = new Variation(arena, {
@@ -60,6 +69,7 @@ export class JointProblem {
       channels: maps,
       secondOrder: penalty === "tgv",
       shares: true,
+      quadratic: Array.from({ length: maps }, (_, map) => penalty === "h1" || smooth[map]),
     });
     const { rowFloats, planeFloats, rows, u, address } = this.variation;
     const width = this.axes[0].size;
@@ -119,13 +129,12 @@ export class JointProblem {
 
   /** Carries on from the last call. `inverse` must have been made for this τ. */
   descend(strength: number, tau: number, steps: number): void {
-    const { variation, penalty } = this;
+    const { variation, axes } = this;
     // ‖∇‖² and ‖E‖² are at most 4 for each axis with differences.
-    const sizes = variation.stepSizes(tau, 4 * (this.axes.length - 1));
-    const alpha = penalty === "h1" ? H1_GAIN * strength : strength;
+    const sizes = variation.stepSizes(tau, 4 * axes.filter(({ weight }) => weight > 0).length);
     for (let step = 0; step < steps; step++) {
       parallel("jointPrimalStep", variation.rows, this.address, sizes.tauU, sizes.tauV);
-      variation.dualStep(sizes, alpha, RATIO * alpha, penalty === "h1");
+      variation.dualStep(sizes, strength, RATIO * strength, H1_GAIN * strength);
     }
   }
 }

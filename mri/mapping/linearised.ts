@@ -22,6 +22,8 @@ export interface ModelFit {
   scales: Scales;
   /** The gridded images, (contrast, voxel). */
   gridded: Float32Array;
+  /** For each channel, whether it has an H1 penalty of its own. */
+  smooth?: boolean[];
 }
 
 const PENALTY_STEPS = 4;
@@ -39,7 +41,7 @@ export function nonlinearProblem(
   const n = channels.length;
   const floats = 2 * protocol.length;
   const voxels = state.length / width;
-  const joint = new JointProblem(arena, grid, n, protocol.length, penalty);
+  const joint = new JointProblem(arena, grid, n, protocol.length, penalty, fit.smooth);
   const { pitch, offsets } = joint;
   const reaches = channels.map(({ log, low, high }) => (log ? LOG_REACH : RANGE_REACH * (high - low)));
   // Where the coil maps are zero the data say nothing, and the penalty must not spread signal there.

@@ -2,10 +2,18 @@
 import { parseExpression } from "../analysis/formula-syntax.ts";
 import { newFloats } from "../data/floats.ts";
 import { namesIn, type Pair, writeFormula } from "./complex-terms.ts";
-import { type Equation, EQUATIONS, type ModelName, usualQuantity } from "./models.ts";
-import { echoTrain } from "./phase-graph.ts";
+import { type Equation, EQUATIONS, exampleOf, type ModelName, usualQuantity } from "./models.ts";
+import { echoTrain, steadyPrecession } from "./phase-graph.ts";
 import { Program } from "./program.ts";
-import { isSetting, type Protocol, protocolFor, type ProtocolSources } from "./protocol.ts";
+import {
+  directionsOf,
+  isSetting,
+  isSettingOfFormula,
+  type Protocol,
+  protocolFor,
+  type ProtocolSources,
+  type Setting,
+} from "./protocol.ts";
 import { type Quantities, type Quantity, withTyped } from "./quantities.ts";
 import { Tape, ZERO } from "./tape.ts";
 import { readFormula } from "./typed-formula.ts";
@@ -19,6 +27,12 @@ export interface ModelChoice {
   times: number[];
   tr: number[];
   bValues: number[];
+  /** x, y and z of the diffusion gradient, for one contrast after the other. */
+  directions?: number[];
+  /** Of the saturation, in ppm. */
+  offsets?: number[];
+  /** The evolution fields of field cycling, in mT. */
+  fields?: number[];
 }
 
 export interface Circumstances extends Pick<ProtocolSources, "table" | "details"> {
@@ -123,21 +137,35 @@ function quantitiesFor(
 export function buildModel(choice: ModelChoice, given: Circumstances): Model {
   const equation: Equation = EQUATIONS[choice.model];
   const train = choice.model === "phase-graph";
-  const { formula, clock } = train ? {} : readFormula(equation.formula ?? choice.formula);
-  const names = formula ? namesIn(formula) : ["t", "alpha"];
-  const typed: Protocol = { alpha: choice.flipAngles, t: choice.times, TR: choice.tr, b: choice.bValues };
-  const fallback = { ...equation.assumed, ...("train" in given.contrasts && equation.example) };
+  const fingerprint = choice.model === "fingerprinting";
+  const { formula, clock } = train || fingerprint ? {} : readFormula(equation.formula ?? choice.formula);
+  const names = formula ? namesIn(formula) : [train ? "t" : "TR", "alpha"];
+  const typed: Protocol = {
+    alpha: choice.flipAngles,
+    t: choice.times,
+    TR: choice.tr,
+    b: choice.bValues,
+    ...directionsOf(choice.directions ?? []),
+    ppm: choice.offsets ?? [],
+    field: choice.fields ?? [],
+  };
+  const isSet = (name: string): name is Setting =>
+    choice.model === "formula" ? isSettingOfFormula(name, { typed, table: given.table }) : isSetting(name);
+  const fallback = {
+    ...equation.assumed,
+    ...("train" in given.contrasts && exampleOf(choice.model, given.contrasts.train)),
+  };
   // A header's flip angle is the excitation's, not the refocusing pulses'.
   const details: Circumstances["details"] = train ? { TE: given.details?.TE ?? "" } : given.details;
   const protocol = protocolFor(
-    names.filter(isSetting),
+    names.filter(isSet),
     { typed, table: given.table, details, clock: equation.clock ?? clock, train, fallback },
     given.contrasts,
   );
   if (choice.model === "inversion-recovery") checkRecovery(protocol);
   const quantities = quantitiesFor(
     choice,
-    names.filter((name) => !isSetting(name)),
+    names.filter((name) => !isSet(name)),
     protocol,
     given,
   );
@@ -158,21 +186,29 @@ export function buildModel(choice: ModelChoice, given: Circumstances): Model {
   function echoes(): Pair[] {
     const [t1, t2, b1] = ["T1", "T2", "B1"].map((name) => termOf(name)[0]);
     const angles = protocol.map(({ alpha }) => alpha);
-    return echoTrain(tape, { t1, t2, b1 }, spacingOf(protocol), angles).map(
-      (echo) => termOf("M0").map((part) => tape.multiply(part, echo)) as Pair,
-    );
+    const spins = { t1, t2, b1 };
+    const amplitudes = train
+      ? echoTrain(tape, spins, spacingOf(protocol), angles)
+      : steadyPrecession(
+          tape,
+          spins,
+          { efficiency: termOf("efficiency")[0], delay: termOf("TI")[0] },
+          protocol,
+        );
+    return amplitudes.map((echo) => termOf("M0").map((part) => tape.multiply(part, echo)) as Pair);
   }
   const signals = formula
     ? protocol.map((row) =>
         writeFormula(tape, formula, (name) =>
-          isSetting(name)
+          isSet(name)
             ? [tape.constant(row[name] * (name === "alpha" ? Math.PI / 180 : 1)), ZERO]
             : termOf(name),
         ),
       )
     : echoes();
+  const magnitude = given.data === "magnitude" && !equation.positive;
   const terms = signals.flatMap((signal) =>
-    given.data === "magnitude" ? writeFormula(tape, parseExpression("abs(s)"), () => signal) : signal,
+    magnitude ? writeFormula(tape, parseExpression("abs(s)"), () => signal) : signal,
   );
   const width = Math.max(1, channels.length + maps.length);
   let linearised: Program | undefined;
@@ -182,7 +218,7 @@ export function buildModel(choice: ModelChoice, given: Circumstances): Model {
     channels,
     maps,
     width,
-    magnitude: given.data === "magnitude",
+    magnitude,
     signal: new Program(tape, terms, width),
     get linearised() {
       return (linearised ??= new Program(

@@ -1,4 +1,4 @@
-// Extended phase graphs of a CPMG echo train, with hard pulses and ideal crushers.
+// Extended phase graphs of a CPMG echo train and of a fingerprinting train, with hard pulses and ideal crushers.
 import { ONE, type Tape, type Term, ZERO } from "./tape.ts";
 
 export interface Spins {
@@ -41,5 +41,47 @@ export function echoTrain(tape: Tape, { t1, t2, b1 }: Spins, spacingMs: number, 
       [...stored, ZERO],
     ];
     return echo;
+  });
+}
+
+/** States of higher order than this are dropped. With the usual flip angles, that changes a signal by about 0.1%. */
+const MOST_ORDERS = 24;
+
+/**
+ * The signal directly after each pulse of a gradient-spoiled train (FISP) that follows an inversion. All pulses turn about
+ * one axis, so the states are real. Index n holds order n of the dephasing, rephasing and longitudinal states.
+ */
+export function steadyPrecession(
+  tape: Tape,
+  { t1, t2, b1 }: Spins,
+  inversion: { efficiency: Term; delay: Term },
+  pulses: Record<string, number>[],
+): Term[] {
+  const { add, subtract, multiply, divide, constant } = tape;
+  const decay = (ms: Term, time: Term) => tape.apply("exp", divide(subtract(ZERO, ms), time));
+  const half = (term: Term) => multiply(constant(0.5), term);
+
+  let out = [ZERO];
+  let back = [ZERO];
+  let stored = [subtract(ONE, multiply(add(ONE, inversion.efficiency), decay(inversion.delay, t1)))];
+  return pulses.map(({ alpha, TR }) => {
+    const angle = multiply(constant((alpha * Math.PI) / 180), b1);
+    const sin = tape.apply("sin", angle);
+    const cos = tape.apply("cos", angle);
+    const e1 = decay(constant(TR), t1);
+    const e2 = decay(constant(TR), t2);
+    for (let n = 0; n < out.length; n++) {
+      const sum = add(out[n], back[n]);
+      const moved = subtract(multiply(sin, stored[n]), multiply(half(subtract(ONE, cos)), sum));
+      stored[n] = multiply(e1, subtract(multiply(cos, stored[n]), multiply(half(sin), sum)));
+      out[n] = add(out[n], moved);
+      back[n] = add(back[n], moved);
+    }
+    const [signal] = out;
+    stored[0] = add(stored[0], subtract(ONE, e1));
+    back = [...back.slice(1), ZERO, ZERO].map((state) => multiply(e2, state));
+    out = [back[0], ...out.map((state) => multiply(e2, state))].slice(0, MOST_ORDERS);
+    stored = [...stored, ZERO];
+    return signal;
   });
 }

@@ -1,5 +1,6 @@
 // What a fit is made to: k-space through an operator, or images. Either is a list of series.
 import { arrange, describeShape, indicesOf, matrixOf, sizeOf, toComplex } from "../data/array.ts";
+import { groupsOf } from "../data/groups.ts";
 import { type Geometry, type Image, INNER_AXES, isSpatial, outerAxes } from "../data/image.ts";
 import type { Header, KSpace } from "../data/kspace.ts";
 import { axesWhere, itemCount, MAP_AXIS, type Shape, spatialSizes } from "../data/shape.ts";
@@ -31,6 +32,8 @@ export interface Source extends Grid {
   outer: Shape;
   /** For each series, its places along `outer`, counted in C order. */
   series: number[][];
+  /** The number of neighbouring slices that each series holds, if their penalty joins them. */
+  joinedSlices?: number;
   data?: "real" | "magnitude";
   details?: Header["details"];
   /** The flip-angle map of the scan's file. */
@@ -78,7 +81,7 @@ function seriesOfPart(part: ModelPart): Series {
 }
 
 /** For any operator whose domain has one axis of contrasts. Each set of coil maps gets parameter maps of its own. */
-export function scanSource(operator: Expression, data: KSpace | Image): Source {
+export function scanSource(operator: Expression, data: KSpace | Image, joinSlices = false): Source {
   const model = forwardModel(operator, data);
   const { domain, geometry } = model;
   const outer = axesWhere(domain, (axis) => axis === "slice" || axis === MAP_AXIS);
@@ -87,7 +90,7 @@ export function scanSource(operator: Expression, data: KSpace | Image): Source {
     throw new Error(
       `The scan has ${describeShape(contrasts)} images a slice, and only one axis can count the contrasts. Select a part of it.`,
     );
-  const { parts } = model.divide(contrasts.axes);
+  const { parts } = model.divide(joinSlices ? [...contrasts.axes, "slice"] : contrasts.axes);
   const places = indicesOf(outer);
   const within = ({ indices }: ModelPart) =>
     [...places.keys()].filter((place) => indices.slice?.includes(places[place].slice) ?? true);
@@ -100,6 +103,7 @@ export function scanSource(operator: Expression, data: KSpace | Image): Source {
     contrasts: itemCount(contrasts),
     outer,
     series: parts.map(within),
+    joinedSlices: joinSlices ? sizeOf(domain, "slice") : 1,
     details: scan?.header.details,
     b1: scan?.stored?.b1,
     crop: (image) => croppedLike(model, image),
@@ -108,13 +112,18 @@ export function scanSource(operator: Expression, data: KSpace | Image): Source {
 }
 
 /** The scan that the images were made from, if it is given, says how they were measured. */
-export function imageSource(image: Image, scan?: KSpace): Source {
+export function imageSource(image: Image, scan?: KSpace, joinSlices = false): Source {
   if (sizeOf(image, "coil") > 1) throw new Error("The images have coils. Combine them first.");
   const { axes } = outerAxes(image);
   const long = axes.filter((name) => name !== "slice" && sizeOf(image, name) > 1);
   const axis = long.includes("echo") ? "echo" : (long.at(-1) ?? "echo");
   const others = axes.filter((name) => name !== axis);
   const outer = { axes: others, shape: others.map((name) => sizeOf(image, name)) };
+  const joined = joinSlices ? ["slice"] : [];
+  const places = indicesOf(outer);
+  const series = groupsOf(places.keys(), (place) =>
+    joinSlices ? JSON.stringify({ ...places[place], slice: 0 }) : place,
+  );
   return {
     matrix: matrixOf(image),
     spacing: image.geometry?.spacing,
@@ -122,14 +131,15 @@ export function imageSource(image: Image, scan?: KSpace): Source {
     axis,
     contrasts: sizeOf(image, axis),
     outer,
-    series: indicesOf(outer).map((_, place) => [place]),
+    series,
+    joinedSlices: series[0].length,
     data: image.complex ? undefined : image.data.some((value) => value < 0) ? "real" : "magnitude",
     details: scan?.header.details,
     b1: scan?.stored?.b1,
     crop: (whole) => whole,
     open(index) {
       const arena = new Arena();
-      const target = toComplex(arrange(image, [axis, ...INNER_AXES], indicesOf(outer)[index]));
+      const target = toComplex(arrange(image, [axis, ...joined, ...INNER_AXES], places[series[index][0]]));
       return {
         arena,
         close: () => arena.free(),

@@ -71,7 +71,7 @@ export class Tape {
   /** The derivatives of `terms` with respect to an input, by the chain rule from the first step on. */
   derivatives(terms: Term[], input: number): Term[] {
     const slopes: Term[] = [];
-    for (let term = 0, last = Math.max(...terms); term <= last; term++) {
+    for (let term = 0, last = terms.reduce((a, b) => Math.max(a, b)); term <= last; term++) {
       const { operation, a, b } = this.steps[term];
       if (isLeaf(this.steps[term])) slopes.push(operation === "input" && a === input ? ONE : ZERO);
       else if (slopes[a] === ZERO && slopes[b] === ZERO) slopes.push(ZERO);

@@ -24,7 +24,17 @@ export interface Shapes {
 /** An operator that is not made of others. Its `type` names its entry in leaves.ts. */
 export interface Leaf<Settings = unknown> extends Shapes {
   kind: "operator";
-  type: "diagonal" | "coil-maps" | "differences" | "wavelet" | "fft" | "cosine" | "warp" | "radon" | "custom";
+  type:
+    | "diagonal"
+    | "coil-maps"
+    | "differences"
+    | "wavelet"
+    | "fft"
+    | "cosine"
+    | "warp"
+    | "radon"
+    | "nonuniform"
+    | "custom";
   /** The axes along which it mixes numbers. A problem can be solved in parts along all the others. */
   axes: string[];
   /** An array that it carries, such as a diagonal's entries. A part of the problem gets its part of them. */

@@ -6,6 +6,7 @@ import { DIAGONAL } from "./diagonal.ts";
 import { DIFFERENCES } from "./differences.ts";
 import type { Leaf, LeafKind } from "./expression.ts";
 import { FFT } from "./fft.ts";
+import { NONUNIFORM } from "./nonuniform.ts";
 import { RADON } from "./radon.ts";
 import { WARP } from "./warp.ts";
 import { WAVELET } from "./wavelet.ts";
@@ -19,6 +20,7 @@ const KINDS: Record<Leaf["type"], LeafKind<unknown>> = {
   cosine: COSINE,
   warp: WARP,
   radon: RADON,
+  nonuniform: NONUNIFORM,
   custom: CUSTOM,
 };
 

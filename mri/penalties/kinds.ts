@@ -1,6 +1,7 @@
 // Every kind of penalty. To add one, list it here.
 import { CONSTRAINT } from "./constraint.ts";
 import { CUSTOM } from "./custom.ts";
+import { DENOISER } from "./denoiser.ts";
 import { L1 } from "./l1.ts";
 import { L2 } from "./l2.ts";
 import { LOW_RANK } from "./low-rank.ts";
@@ -17,6 +18,7 @@ const KINDS: Record<Term["type"], PenaltyKind<object>> = {
   tgv: TGV,
   "low-rank": LOW_RANK,
   constraint: CONSTRAINT,
+  denoiser: DENOISER,
   custom: CUSTOM,
 };
 

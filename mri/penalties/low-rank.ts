@@ -5,6 +5,7 @@ import { chosenAxes, itemCount, type Shape, spatialSizes } from "../data/shape.t
 import { type Arena, withArena } from "../kernels/arena.ts";
 import { floatsAt } from "../kernels/heap.ts";
 import { parallel } from "../kernels/parallel.ts";
+import type { Vector } from "../kernels/vector.ts";
 import { inBlocks } from "./blocks.ts";
 import { type Axes, type Functional, type Penalty, type PenaltyKind, penaltyOf } from "./penalty.ts";
 import { NO_SHIFT, shiftsBelow } from "./shifts.ts";
@@ -16,6 +17,8 @@ interface Settings {
   shifts: boolean;
   /** Also takes as columns the slices that were recorded together. */
   bands?: boolean;
+  /** Whether the mean of the columns is taken out of them first. "auto" leaves that to the solver, which knows the sampling. */
+  mean?: "auto" | "penalised" | "free";
 }
 
 /**
@@ -25,11 +28,17 @@ interface Settings {
  */
 export function lowRank(
   lambda: number,
-  { axes = "", block = 8, shifts = true, bands }: Partial<Settings> & { axes?: Axes } = {},
+  { axes = "", block = 8, shifts = true, bands, mean = "auto" }: Partial<Settings> & { axes?: Axes } = {},
 ): Penalty {
   if (!Number.isInteger(block) || block < 1)
     throw new Error(`A block cannot be ${block} voxels wide. Give a whole number.`);
-  return penaltyOf({ type: "low-rank", name: "low rank", lambda, axes, settings: { block, shifts, bands } });
+  return penaltyOf({
+    type: "low-rank",
+    name: "low rank",
+    lambda,
+    axes,
+    settings: { block, shifts, bands, mean },
+  });
 }
 
 function nuclearNorms(series: Shape, { block: side, shifts }: Settings): Functional {
@@ -84,6 +93,26 @@ function nuclearNorms(series: Shape, { block: side, shifts }: Settings): Functio
   };
 }
 
+/** g(x - x̄) for the mean x̄ of the images. Shrinking singular values keeps a mean of zero, so the proximal map stays exact. */
+function aboutTheMean(arena: Arena, g: Functional, series: Shape): Functional {
+  const mean = arena.vector(product(spatialSizes(series)));
+  function centred(x: Vector): Vector {
+    const images = x.split(x.length / mean.length);
+    mean.clear();
+    for (const image of images) mean.addScaled(1 / images.length, image);
+    for (const image of images) image.subtract(mean);
+    return x;
+  }
+  return {
+    random: g.random,
+    prox(x, strength) {
+      g.prox(centred(x), strength);
+      for (const image of x.split(x.length / mean.length)) image.add(mean);
+    },
+    value: (x) => withArena((scratch) => g.value?.(centred(scratch.vector(x.length).copy(x))) ?? 0),
+  };
+}
+
 export const LOW_RANK: PenaltyKind<Settings> = {
   degree: 1,
   axesIn: (domain, { axes }) =>
@@ -92,6 +121,9 @@ export const LOW_RANK: PenaltyKind<Settings> = {
       : domain.axes.filter((axis) => axis !== "slice"),
   plan(arena, { shape, along }, { settings }) {
     const together = shape.axes.filter((axis) => settings.bands || isSpatial(axis) || along.includes(axis));
-    return inBlocks(arena, shape, together, (series) => nuclearNorms(series, settings));
+    return inBlocks(arena, shape, together, (series) => {
+      const norms = nuclearNorms(series, settings);
+      return settings.mean === "free" ? aboutTheMean(arena, norms, series) : norms;
+    });
   },
 };

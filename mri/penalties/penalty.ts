@@ -11,7 +11,7 @@ export type Axes = string | readonly string[];
 
 export interface Term<Settings = object> {
   /** Names its entry in kinds.ts. */
-  type: "l1" | "l2" | "wavelet" | "tv" | "tgv" | "low-rank" | "constraint" | "custom";
+  type: "l1" | "l2" | "wavelet" | "tv" | "tgv" | "low-rank" | "constraint" | "denoiser" | "custom";
   /** Heads its column in the table of convergence. */
   name: string;
   lambda: number;

@@ -56,9 +56,11 @@ export const isQuadratic = ({ type }: Term): boolean => type === "l2";
 /** Whether the proximal map of the whole term is at hand, and not only that of g. */
 export const hasProximalMap = ({ operator }: Term): boolean => !operator || isUnitary(operator);
 
-/** Functions cannot be sent to another worker. */
-export const termHasFunctions = ({ type, operator }: Term): boolean =>
-  type === "custom" || Boolean(operator && hasFunctions(operator));
+/** Functions cannot be sent to another worker, and a network needs the runtime that this thread has loaded. */
+export const termHasFunctions = ({ type, operator, settings }: Term): boolean =>
+  type === "custom" ||
+  Boolean(operator && hasFunctions(operator)) ||
+  Boolean("network" in settings && settings.network);
 
 /** Columns that the table of convergence has anyway. */
 const TAKEN_NAMES = ["iteration", "residual", "objective", "data", "set", "frame", "phase", "echo", "slice"];

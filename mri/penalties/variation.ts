@@ -21,6 +21,8 @@ export interface VariationOptions {
   secondOrder: boolean;
   /** Gives each voxel a factor of its own for the first-order term. */
   shares?: boolean;
+  /** For each channel, whether its penalty is β ‖∇u‖² / 2 instead. */
+  quadratic?: boolean[];
 }
 
 /** The step of the field v, as a share of the image's. Any positive value converges, and this one did so fastest. */
@@ -87,6 +89,7 @@ export class Variation {
       axes: weights.length,
       channels,
       secondOrder: Number(secondOrder),
+      quadratic: (options.quadratic ?? []).reduce((bits, own, channel) => bits | (Number(own) << channel), 0),
       alongRows: Number(axes[0].weight > 0),
       width,
       rowBytes,
@@ -122,9 +125,10 @@ export class Variation {
     };
   }
 
-  /** With `quadratic` the penalty is α1 ‖∇u‖² / 2. */
-  dualStep({ sigma1, sigma0 }: StepSizes, alpha1: number, alpha0: number, quadratic = false): void {
-    parallel("variationDualStep", this.rows, this.address, sigma1, sigma0, alpha1, alpha0, quadratic);
+  dualStep({ sigma1, sigma0 }: StepSizes, alpha1: number, alpha0: number, beta = 0): void {
+    const { axes, channels } = this.options;
+    const job = { ...this.rows, scratchBytes: 4 * axes.length * channels * this.rowFloats };
+    parallel("variationDualStep", job, this.address, sigma1, sigma0, alpha1, alpha0, beta);
   }
 
   /** ‖∇u - v‖₁ + ratio ‖Ev‖₁ for the planes `u`, with the field v as it stands. */

@@ -22,14 +22,19 @@ export function mixScan(scan: KSpace, mixing: Float32Array, report: Report): KSp
   return { ...scan, readouts: mixed(scan.readouts), aside };
 }
 
-/** The maps of the new channels. They are not normalised again, so the image that they explain stays the same. */
-export function mixMaps(maps: Image, coils: number, mixing: Float32Array | undefined): Image {
+export function checkMapsOf(maps: Image, coils: number): Image {
   if (sizeOf(maps, "coil") !== coils) {
     throw new Error(
       `The data have ${plural(coils, "coil")}, but there are maps for ${sizeOf(maps, "coil")}. ` +
         "Wire the maps that belong to this node's input.",
     );
   }
+  return maps;
+}
+
+/** The maps of the new channels. They are not normalised again, so the image that they explain stays the same. */
+export function mixMaps(maps: Image, coils: number, mixing: Float32Array | undefined): Image {
+  checkMapsOf(maps, coils);
   if (!mixing) return maps;
   const matrix = matrixOf(maps);
   const outer = outerAxes(maps);

@@ -2,22 +2,24 @@
 import { distinct } from "../data/frames.ts";
 import {
   type Counter,
+  COUNTERS,
   FRAME_COUNTERS,
   type Layout,
+  marksNamed,
   readoutCount,
   readoutLength,
   type Readouts,
   sampleCount,
+  type USER_COUNTERS,
 } from "../data/kspace.ts";
 import { plural, type Report, rounded } from "../data/report.ts";
 import { extent } from "../data/statistics.ts";
 import { parseSelection, type Selection } from "../data/selection.ts";
 import { liesOnGrid } from "../fourier/grid-plan.ts";
 import { groupsOf } from "../data/groups.ts";
+import { everyReadout } from "../sampling/readouts.ts";
 import { type Acquisition, mapAside, times } from "./acquisition.ts";
 import { take, takeReadouts } from "./take.ts";
-
-const everyReadout = (layout: Layout) => Array.from({ length: readoutCount(layout) }, (_, i) => i);
 
 const imageKey = ({ counters }: Layout, readout: number, but?: Counter) =>
   FRAME_COUNTERS.map((name) => (name === but ? 0 : counters[name][readout])).join();
@@ -68,27 +70,54 @@ export function selectReadouts(given: Acquisition, text: string): Acquisition {
   return { kspace: { ...kspace, aside }, trajectory };
 }
 
-/** Each value of a counter becomes a frame. Frames that there were already count more slowly. */
-export function splitCounter(given: Acquisition, counter: Counter): Acquisition {
-  const values = distinct(given.trajectory.counters[counter]);
-  if (values.length < 2 || counter === "frame") {
+type Axis = Exclude<(typeof FRAME_COUNTERS)[number], "slice">;
+
+/** Each value of a counter becomes an index along an axis. Indices that it had already count more slowly. */
+export function splitCounter(
+  given: Acquisition,
+  counter: Counter | (typeof USER_COUNTERS)[number],
+  into: Axis = "frame",
+): Acquisition {
+  const usual = COUNTERS.find((name) => name === counter);
+  const valuesOf = (records: Readouts) => (usual ? records.counters[usual] : marksNamed(records, counter));
+  const own = valuesOf(given.kspace.readouts);
+  if (!own) throw new Error(`The scan has no ${counter}. Only ISMRMRD and twix files have user counters.`);
+  const values = distinct(own);
+  if (values.length < 2 || counter === into) {
     throw new Error(
-      `${counter === "frame" ? "Frames are apart already" : `Every readout has ${counter}=${values[0]}`}. ` +
+      `${counter === into ? `The readouts are apart along ${into} already` : `Every readout has ${counter}=${values[0]}`}. ` +
         "Split another counter, or split by a number of readouts.",
     );
   }
   const ranks = new Map(values.map((value, rank) => [value, rank]));
   // Lines and partitions also say where a readout lies.
   const cleared = counter !== "line" && counter !== "partition";
-  const moved = ({ counters }: Layout) => ({
-    frame: counters.frame.map((frame, i) => frame * values.length + (ranks.get(counters[counter][i]) ?? 0)),
-    ...(cleared && { [counter]: new Int32Array(counters.frame.length) }),
+  const moved = (records: Readouts) => ({
+    [into]: records.counters[into].map(
+      (index, i) => index * values.length + (ranks.get(valuesOf(records)?.[i] ?? 0) ?? 0),
+    ),
+    ...(cleared && usual && { [usual]: new Int32Array(readoutCount(records)) }),
   });
-  const { kspace, trajectory } = relabelled(given, moved(given.trajectory));
+  const { kspace, trajectory } = relabelled(given, moved(given.kspace.readouts));
   const aside = mapAside(kspace, (records, role) =>
     role === "noise" || !cleared ? records : withCounters(records, moved(records)),
   );
   return { kspace: { ...kspace, aside }, trajectory };
+}
+
+/** A scan of one coil, with the images of each coil along an axis. Any solver then reconstructs coil by coil. */
+export function splitCoils(given: Acquisition, into: Axis): Acquisition {
+  const { coils, data } = given.kspace.readouts;
+  const count = readoutCount(given.trajectory);
+  const first = { ...given.kspace.readouts, coils: 1, data: data.subarray(0, data.length / coils) };
+  const repeated = take(
+    { ...given, kspace: { ...given.kspace, readouts: first, aside: {}, stored: undefined } },
+    everyReadout(given.trajectory, coils),
+  );
+  const { kspace, trajectory } = relabelled(repeated, {
+    [into]: repeated.trajectory.counters[into].map((index, i) => index * coils + Math.floor(i / count)),
+  });
+  return { kspace: { ...kspace, readouts: { ...kspace.readouts, data } }, trajectory };
 }
 
 /** Every `count` readouts of an image become a frame, in the order of acquisition. A stack counts in each plane. */

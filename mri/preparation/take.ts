@@ -1,7 +1,14 @@
 // Some of the readouts of a scan or a trajectory, with all that is known about them.
 import { distinct } from "../data/frames.ts";
 import type { Geometry } from "../data/image.ts";
-import { countersFrom, type Layout, readoutLength, type Readouts, sampleCount } from "../data/kspace.ts";
+import {
+  countersFrom,
+  type Layout,
+  marksOf,
+  readoutLength,
+  type Readouts,
+  sampleCount,
+} from "../data/kspace.ts";
 import type { Trajectory } from "../data/trajectory.ts";
 import type { Acquisition } from "./acquisition.ts";
 
@@ -51,6 +58,7 @@ export function takeReadouts(readouts: Readouts, chosen: number[]): Readouts {
     data: perSample(readouts.data, 2),
     centreSample: perReadout(readouts.centreSample),
     reversed: perReadout(readouts.reversed),
+    marks: marksOf(readouts, chosen),
     timeMs: perReadout(readouts.timeMs),
     dwellTimeUs: perReadout(readouts.dwellTimeUs),
     trajectory: stored && {

@@ -121,7 +121,7 @@ export function* estimateMaps(
       ? prescanData("body coil's scan", body, trajectory, report)
       : undefined;
   const slices = slicesOf(trajectory);
-  const sets = options.method === "espirit" ? options.sets : 1;
+  const sets = options.method === "espirit" || options.method === "nlinv" ? options.sets : 1;
   const voxels = sets * product(matrix);
   let maps = newFloats(2 * slices.list.length * coils * voxels);
   let eigenvalues = newFloats(slices.list.length * voxels);

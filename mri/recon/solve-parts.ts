@@ -25,6 +25,7 @@ import {
   type SolverSettings,
   type Sum,
 } from "../solvers/solver.ts";
+import { forSampling } from "./centre-gaps.ts";
 import { dispatch } from "./dispatch.ts";
 import { type Division, type ForwardModel, inDomain } from "./forward-model.ts";
 import { keepWarm, warmPreviews } from "./warm-start.ts";
@@ -120,7 +121,11 @@ function partOnShow({ outer, parts }: Division, place: Record<string, number> = 
 /** Pauses after each iteration. */
 export function* solveParts({ model, settings, options = {}, ...given }: PartsProblem): Work<Reconstruction> {
   const { watched, norms, report } = options;
-  const active = activeTerms(given.terms);
+  const active = forSampling(
+    activeTerms(given.terms),
+    settings.normalise ? model.encoding : undefined,
+    report,
+  );
   const terms = active.map(({ prior, motion, ...term }) =>
     bound(
       { ...term, prior: prior && inDomain(model, prior), motion: motion && inDomain(model, motion) },

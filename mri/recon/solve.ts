@@ -43,6 +43,8 @@ export interface Problem {
   weighting?: Weighting | "auto";
   /** ADMM's ρ, relative to the operator's gain. It changes the speed and not the answer. */
   rho?: number;
+  /** Has PDHG search for longer steps than the operators' norms allow. It changes the speed and not the answer. */
+  lineSearch?: boolean;
 }
 
 export interface SolveOptions extends RunOptions {
@@ -71,7 +73,7 @@ function checkStopping(iterations: number, tolerance: number): void {
 /** Chooses the weights and the algorithm. */
 function* settled(problem: Problem, options: SolveOptions): Generator<Progress<never>, PartsProblem> {
   const { report = SILENT, objective } = options;
-  const { data, start, iterations = 100, tolerance = 3e-4, normalise = true, rho } = problem;
+  const { data, start, iterations = 100, tolerance = 3e-4, normalise = true, rho, lineSearch } = problem;
   const { algorithm: asked = "auto", weighting: askedWeighting = "auto" } = problem;
   checkStopping(iterations, tolerance);
   const { terms } = addPenalties(...(problem.penalties ?? []));
@@ -107,6 +109,7 @@ function* settled(problem: Problem, options: SolveOptions): Generator<Progress<n
       tolerance,
       normalise,
       rho,
+      lineSearch,
       objective,
       weighted: weighted || (weighting === "wired" && !needsWeights),
     },

@@ -1,4 +1,5 @@
 // What a pattern is before it is sampled: a family of curves.
+import type { Image } from "../data/image.ts";
 import type { Matrix } from "../data/matrix.ts";
 import { GOLDEN_ANGLE } from "./patterns.ts";
 
@@ -22,6 +23,8 @@ export interface PatternOptions {
   amplitude: number;
   bladeWidth: number;
   decay: number;
+  /** A sampling density of the matrix, which random paths follow in place of the decay. */
+  target?: Image;
   cities: number;
   seed: number;
   /** In µs. */
@@ -59,3 +62,16 @@ export const fibonacci = (index: number, count: number): [number, number] => [
 
 /** The sampling density of random masks and paths, at a radius that is 1 at the edge of k-space. */
 export const falloff = (radius: number, decay: number): number => (1 + 8 * radius) ** -decay;
+
+/** Turns a vector in place, anticlockwise about an axis. */
+export function rotation(axis: number, radians: number): (k: number[]) => void {
+  const u = (axis + 1) % 3;
+  const v = (axis + 2) % 3;
+  const cos = Math.cos(radians);
+  const sin = Math.sin(radians);
+  return (k) => {
+    const first = k[u];
+    k[u] = first * cos - k[v] * sin;
+    k[v] = first * sin + k[v] * cos;
+  };
+}

@@ -1,7 +1,9 @@
 // Random paths whose samples follow a density, in a plane or a volume.
+import type { Image } from "../data/image.ts";
 import { type Matrix, product } from "../data/matrix.ts";
 import { type Random, seeded } from "../data/random.ts";
 import { type Designer, falloff } from "./design.ts";
+import { densityOn } from "./sampling-density.ts";
 
 const USUAL_SHOTS = 16;
 const MAX_STEPS = 2 ** 22;
@@ -28,6 +30,31 @@ function drawing(dimensions: number, decay: number, { uniform, normal }: Random)
   };
 }
 
+/** A wired density to some power: its value at a point, which is zero outside the matrix, and a way to draw points from it. */
+function wired(target: Image, matrix: Matrix, power: number, { uniform }: Random) {
+  const values = densityOn(target, matrix, matrix).map((value) => value ** power);
+  let total = 0;
+  const cumulative = values.map((value) => (total += value));
+  const sizes = matrix.slice(0, dimensionsOf(matrix));
+  return {
+    density(k: number[]): number {
+      const cells = sizes.map((size, axis) => Math.round(k[axis] * size) + (size >> 1));
+      if (cells.some((cell, axis) => cell < 0 || cell >= sizes[axis] || Math.abs(k[axis]) > 0.5)) return 0;
+      return values[cells.reduceRight((sum, cell, axis) => sum * sizes[axis] + cell, 0)];
+    },
+    draw(): number[] {
+      const wanted = uniform() * total;
+      let cell = 0;
+      for (let step = 2 ** Math.floor(Math.log2(values.length)); step >= 1; step /= 2)
+        if (cumulative[cell + step - 1] < wanted) cell += step;
+      return sizes.map((size, axis) => {
+        const index = Math.floor(cell / product(sizes.slice(0, axis))) % size;
+        return Math.max(-0.5, (index - (size >> 1) + uniform() - 0.5) / size);
+      });
+    },
+  };
+}
+
 /** The point a fraction of the way from corner ⌊position⌋ to the next. */
 function between(corners: number[][], position: number): number[] {
   const i = Math.min(Math.floor(position), corners.length - 2);
@@ -40,18 +67,20 @@ function checkSteps(steps: number): void {
 }
 
 /** A Metropolis walk with momentum, in steps of one cell. It turns back where a step is refused, which keeps the density. */
-export const randomWalk: Designer = (matrix, { shots, undersampling, decay, seed }) => {
+export const randomWalk: Designer = (matrix, { shots, undersampling, decay, seed, target }) => {
   const random = seeded(seed);
   const dimensions = dimensionsOf(matrix);
   const readouts = shots || USUAL_SHOTS;
-  const draw = drawing(dimensions, decay, random);
+  const given = target && wired(target, matrix, 1, random);
+  const draw = given?.draw ?? drawing(dimensions, decay, random);
   const stride = 1 / Math.max(...matrix);
   const steps = Math.ceil(product(matrix) / (undersampling * readouts));
   checkSteps(steps * readouts);
-  const density = (k: number[]) => (Math.hypot(...k) > 0.5 ? 0 : falloff(2 * Math.hypot(...k), decay));
+  const density =
+    given?.density ?? ((k: number[]) => (Math.hypot(...k) > 0.5 ? 0 : falloff(2 * Math.hypot(...k), decay)));
   const walks = Array.from({ length: readouts }, () => {
     let here = draw();
-    let heading = scaledTo(stride, draw());
+    let heading = scaledTo(stride, given ? here.map(random.normal) : draw());
     return Array.from({ length: steps + 1 }, () => {
       heading = scaledTo(
         stride,
@@ -94,11 +123,14 @@ export function shortPath(cities: number[][]): number[][] {
  * Each shot tours one sector from the centre, at constant speed. A short tour through cities of density p has
  * the density p^((d-1)/d), so they are drawn with the inverse power.
  */
-export const travellingSalesman: Designer = (matrix, { shots, cities, decay, seed }) => {
+export const travellingSalesman: Designer = (matrix, { shots, cities, decay, seed, target }) => {
   const dimensions = dimensionsOf(matrix);
   const readouts = shots || USUAL_SHOTS;
   checkSteps(cities * readouts);
-  const draw = drawing(dimensions, (decay * dimensions) / (dimensions - 1), seeded(seed));
+  const power = dimensions / (dimensions - 1);
+  const draw = target
+    ? wired(target, matrix, power, seeded(seed)).draw
+    : drawing(dimensions, decay * power, seeded(seed));
   const all = Array.from({ length: readouts * cities }, draw).sort(
     (a, b) => Math.atan2(a[1], a[0]) - Math.atan2(b[1], b[0]),
   );

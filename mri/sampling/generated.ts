@@ -3,13 +3,36 @@ import { commonLength, readoutCount, type Readouts } from "../data/kspace.ts";
 import type { Matrix } from "../data/matrix.ts";
 import { counted } from "../data/report.ts";
 import type { Trajectory } from "../data/trajectory.ts";
+import { radialEpi, turbine } from "./blades.ts";
 import type { Design, Designer, PatternOptions } from "./design.ts";
 import { randomWalk, travellingSalesman } from "./drawn.ts";
 import { coordinatesFor } from "./layout.ts";
 import { cartesianPath, echoPlanarPath, evenPath, type Path } from "./lines.ts";
 import { radial, spiral, trace } from "./patterns.ts";
-import { propeller, rings, rosette, tinyGoldenAngle, variableSpiral, waves } from "./planar.ts";
-import { centreOut, cones, floret, lissajous, phyllotaxis, shells, waveCaipi } from "./spatial.ts";
+import {
+  fibonacciSpiral,
+  flatCones,
+  polarLissajous,
+  propeller,
+  rings,
+  rosette,
+  sinusoids,
+  tinyGoldenAngle,
+  variableSpiral,
+  waves,
+} from "./planar.ts";
+import { seiffertShells, seiffertSpiral } from "./seiffert.ts";
+import {
+  centreOut,
+  cones,
+  floret,
+  lissajous,
+  parkRadial,
+  phyllotaxis,
+  shells,
+  waveCaipi,
+  wongRadial,
+} from "./spatial.ts";
 
 const MAX_SAMPLES = 2 ** 26;
 
@@ -75,6 +98,10 @@ const GENERATORS: Record<string, { generate: Generate; fills?: "plane" | "volume
   rings: { generate: sampled(rings), fills: "plane" },
   lissajous: { generate: sampled(lissajous) },
   waves: { generate: sampled(waves), fills: "plane" },
+  "fibonacci-spiral": { generate: sampled(fibonacciSpiral), fills: "plane" },
+  "flat-cones": { generate: sampled(flatCones), fills: "plane" },
+  sinusoids: { generate: sampled(sinusoids), fills: "plane" },
+  "polar-lissajous": { generate: sampled(polarLissajous), fills: "plane" },
   "random-walk": { generate: sampled(randomWalk) },
   "travelling-salesman": { generate: sampled(travellingSalesman) },
   kooshball: { generate: spokesIn("uniform"), fills: "volume" },
@@ -84,6 +111,12 @@ const GENERATORS: Record<string, { generate: Generate; fills?: "plane" | "volume
   floret: { generate: sampled(floret), fills: "volume" },
   shells: { generate: sampled(shells), fills: "volume" },
   "wave-caipi": { generate: sampled(waveCaipi), fills: "volume" },
+  "wong-radial": { generate: sampled(wongRadial), fills: "volume" },
+  "park-radial": { generate: sampled(parkRadial), fills: "volume" },
+  "seiffert-spiral": { generate: sampled(seiffertSpiral), fills: "volume" },
+  "seiffert-shells": { generate: sampled(seiffertShells), fills: "volume" },
+  turbine: { generate: sampled(turbine), fills: "volume" },
+  repi: { generate: sampled(radialEpi), fills: "volume" },
 };
 
 export const PATTERNS = Object.keys(GENERATORS);
@@ -118,7 +151,7 @@ export function generatedTrajectory(matrix: Matrix, options: PatternOptions, sca
     ...options,
     spokes: readouts,
     arms: readouts,
-    shots: ["epi", "phyllotaxis"].includes(pattern) ? options.shots : shots,
+    shots: ["epi", "phyllotaxis", "wong-radial", "park-radial"].includes(pattern) ? options.shots : shots,
     samples: commonLength(scan) ?? 0,
     dwellTime: scan.dwellTimeUs[0] || options.dwellTime,
   });

@@ -5,7 +5,7 @@ import type { Trajectory } from "../data/trajectory.ts";
 import { runsBackwards, shotsOf } from "./lines.ts";
 
 /** Of protons: cycles per metre, for each mT/m and ms. */
-const GAMMA = 42.577478;
+export const GAMMA = 42.577478;
 const PLOTTED = 2000;
 
 export interface Waveform {

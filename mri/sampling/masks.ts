@@ -21,6 +21,8 @@ export interface MaskOptions {
   /** Width of the fully sampled centre. */
   calibration: number;
   decay: number;
+  /** The variable methods follow this in place of the decay. It has a value for each cell. */
+  density?: Float64Array;
   seed: number;
 }
 
@@ -88,7 +90,9 @@ export function samplingMask(sizes: Matrix, options: MaskOptions, offset = 0): U
       mask[i] = Number(Number.isInteger(row) && onLattice);
     }
     if (method.startsWith("variable"))
-      density[i] = falloff(Math.hypot(...k.map((cell, axis) => (2 * cell) / sizes[axis])), decay);
+      density[i] =
+        options.density?.[i] ??
+        falloff(Math.hypot(...k.map((cell, axis) => (2 * cell) / sizes[axis])), decay);
   }
   if (method === "regular" || wanted <= 0) return mask;
   const random = seeded(seed + 7919 * offset);

@@ -76,3 +76,52 @@ export const waves: Designer = ([nx, ny], { undersampling, cycles, amplitude }) 
     },
   };
 };
+
+/** Each shot joins the seeds of a sunflower that lie `shots` apart. For a Fibonacci number of shots, those are its spirals. */
+export const fibonacciSpiral: Designer = (matrix, { shots, undersampling }) => {
+  const readouts = shots || 34;
+  const samples = Math.ceil((Math.PI * Math.max(...matrix) ** 2) / (2 * readouts * undersampling));
+  const turnsPerStep = readouts / GOLDEN_RATIO - Math.round(readouts / GOLDEN_RATIO);
+  return {
+    readouts,
+    samples,
+    at: (shot, time) =>
+      polar(
+        Math.sqrt(time + shot / (readouts * samples)) / 2,
+        TURN * (shot / GOLDEN_RATIO + turnsPerStep * time * samples),
+      ),
+  };
+};
+
+/** Spokes from the centre that swing from side to side, as far as their neighbours. `width` gives that swing at each radius. */
+const swingingSpokes =
+  (width: (radius: number) => number): Designer =>
+  (matrix, { shots, cycles, undersampling }) => {
+    const readouts = shots || Math.ceil((Math.PI * Math.max(...matrix)) / (2 * undersampling));
+    const widest = Math.min(1, Math.PI / readouts);
+    return {
+      readouts,
+      at(shot, time) {
+        const along = time / (2 * Math.hypot(1, widest));
+        const across = (widest * width(time) * Math.sin(TURN * cycles * time)) / (2 * Math.hypot(1, widest));
+        return polar(Math.hypot(along, across), Math.atan2(across, along) + (TURN * shot) / readouts);
+      },
+    };
+  };
+
+/** The swing grows with the radius, so that each shot fills a wedge. */
+export const flatCones: Designer = swingingSpokes((radius) => radius);
+export const sinusoids: Designer = swingingSpokes(() => 1);
+
+/** A Lissajous figure in the radius and the angle. Each shot passes the centre `cycles` times, within a wedge and its opposite. */
+export const polarLissajous: Designer = (matrix, { shots, cycles, undersampling }) => {
+  const readouts = shots || Math.ceil((Math.PI * Math.max(...matrix)) / (4 * cycles * undersampling));
+  return {
+    readouts,
+    at: (shot, time) =>
+      polar(
+        Math.sin(TURN * cycles * time) / 2,
+        (Math.PI * (shot + Math.sin(TURN * (cycles + 1) * time) / 2)) / readouts,
+      ),
+  };
+};

@@ -1,5 +1,12 @@
 // Scans and trajectories made of chosen readouts, which may repeat.
-import { countersFrom, type Layout, readoutLength, type Readouts, sampleCount } from "../data/kspace.ts";
+import {
+  countersFrom,
+  type Layout,
+  marksOf,
+  readoutLength,
+  type Readouts,
+  sampleCount,
+} from "../data/kspace.ts";
 import { pick } from "../data/pick.ts";
 import type { Trajectory } from "../data/trajectory.ts";
 
@@ -44,6 +51,7 @@ export function readoutsOf(readouts: Readouts, chosen: readonly number[]): Reado
     reversed: Uint8Array.from(chosen, (readout) => reversed[readout]),
     timeMs: Float64Array.from(chosen, (readout) => timeMs[readout]),
     dwellTimeUs: Float32Array.from(chosen, (readout) => dwellTimeUs[readout]),
+    marks: marksOf(readouts, chosen),
     record: record && Uint32Array.from(chosen, (readout) => record[readout]),
     trajectory: trajectory && {
       ...trajectory,

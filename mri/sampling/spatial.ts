@@ -1,5 +1,6 @@
 // Patterns that fill a volume, and those that suit a plane and a volume alike.
-import { type Designer, fibonacci, polar, spherical, TURN } from "./design.ts";
+import type { Matrix } from "../data/matrix.ts";
+import { type Design, type Designer, fibonacci, polar, spherical, TURN } from "./design.ts";
 import { GOLDEN_ANGLE, spiralRadius } from "./patterns.ts";
 
 export const centreOut: Designer = (matrix, { spokes }) => ({
@@ -34,12 +35,13 @@ export const lissajous: Designer = (matrix, { shots, undersampling }) => {
   return { readouts, at: (shot, time) => at((shot + time) / readouts) };
 };
 
+/** The numbers below `count`, with those of each interleaf together. */
+const interleaved = (count: number, interleaves: number) =>
+  Array.from({ length: count }, (_, n) => n).sort((a, b) => (a % interleaves) - (b % interleaves));
+
 /** Spokes whose ends lie as a sunflower's seeds do. A Fibonacci number of interleaves makes each a smooth arc. */
 export const phyllotaxis: Designer = (matrix, { spokes, shots }) => {
-  const interleaves = shots || 13;
-  const order = Array.from({ length: spokes }, (_, n) => n).sort(
-    (a, b) => (a % interleaves) - (b % interleaves),
-  );
+  const order = interleaved(spokes, shots || 13);
   return {
     readouts: spokes,
     samples: 2 * Math.max(...matrix),
@@ -53,7 +55,7 @@ export const phyllotaxis: Designer = (matrix, { spokes, shots }) => {
 };
 
 /** A twisted readout does the work of several spokes, and π n² half spokes fill the ball. */
-const twistedReadouts = (size: number, turns: number, undersampling: number) =>
+export const twistedReadouts = (size: number, turns: number, undersampling: number) =>
   Math.ceil((Math.PI * size * size) / (undersampling * Math.hypot(1, (Math.PI * turns) / 2)));
 
 /**
@@ -123,4 +125,35 @@ export const waveCaipi: Designer = ([nx, ny, nz], { undersampling, cycles, ampli
       return [time - 0.5, (lines[line][0] + y) / ny, (lines[line][1] + z) / nz];
     },
   };
+};
+
+/** Half spokes whose ends follow spirals from pole to pole (Wong and Roos, 1994). One interleaf follows the other. */
+function wongDirections(spokes: number, interleaves: number): [height: number, azimuth: number][] {
+  const each = Math.ceil(spokes / interleaves);
+  return Array.from({ length: spokes }, (_, spoke) => {
+    const height = (2 * (spoke % each) + 1) / each - 1;
+    return [
+      height,
+      Math.sqrt((each * Math.PI) / interleaves) * Math.asin(height) +
+        (TURN * Math.floor(spoke / each)) / interleaves,
+    ];
+  });
+}
+
+const halfSpokes = (matrix: Matrix, directions: [number, number][]): Design => ({
+  readouts: directions.length,
+  samples: Math.max(...matrix),
+  at: (spoke, time) => spherical(time / 2, ...directions[spoke]),
+});
+
+export const wongRadial: Designer = (matrix, { spokes, shots }) =>
+  halfSpokes(matrix, wongDirections(spokes, shots || 1));
+
+/** Wong's single spiral, of which each interleaf takes every so-manyth spoke (Park et al., 2016). Each then covers the sphere. */
+export const parkRadial: Designer = (matrix, { spokes, shots }) => {
+  const directions = wongDirections(spokes, 1);
+  return halfSpokes(
+    matrix,
+    interleaved(spokes, shots || 13).map((spoke) => directions[spoke]),
+  );
 };

@@ -9,6 +9,7 @@ import { checkFit, type Trajectory } from "../data/trajectory.ts";
 import { readoutAxis } from "./lines.ts";
 import { type MaskOptions, samplingMask } from "./masks.ts";
 import { blankGaps, everyReadout, readoutsOf, trajectoryOf } from "./readouts.ts";
+import { densityOn } from "./sampling-density.ts";
 
 export interface Undersampling extends MaskOptions {
   by: "lines" | "points";
@@ -16,6 +17,8 @@ export interface Undersampling extends MaskOptions {
   partialFourier: number;
   /** Each time frame gets another mask. */
   vary: boolean;
+  /** A sampling density of the trajectory's matrix. */
+  target?: Image;
 }
 
 export interface Undersampled {
@@ -40,10 +43,11 @@ function keepCells(trajectory: Trajectory, along: number, options: Undersampling
   const sizes = perAxis((axis) => (axis === along && options.by === "lines" ? 1 : matrix[axis]));
   const across = [0, 1, 2].find((axis) => axis !== along && matrix[axis] > 1) ?? along;
   const lowest = Math.round((1 - options.partialFourier) * matrix[across]) - (matrix[across] >> 1);
+  const density = options.target && densityOn(options.target, sizes, matrix);
   const masks: Uint8Array[] = [];
   const keep = new Uint8Array(sampleCount(trajectory));
   offsets.forEach((offset, readout) => {
-    const mask = (masks[offset] ??= samplingMask(sizes, options, offset));
+    const mask = (masks[offset] ??= samplingMask(sizes, { ...options, density }, offset));
     for (let i = starts[readout]; i < starts[readout + 1]; i++)
       keep[i] = Math.round(points[3 * i + across]) >= lowest ? mask[cellAt(points, i, sizes)] : 0;
   });

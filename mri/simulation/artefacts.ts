@@ -13,7 +13,7 @@ import { backProject } from "../operators/encoding/transform.ts";
 import { densityWeights } from "../sampling/weights.ts";
 import { readoutAxis, runsBackwards } from "../sampling/lines.ts";
 import { blankGaps, everyReadout, readoutsOf, trajectoryOf } from "../sampling/readouts.ts";
-import { rotation } from "../sampling/replicate.ts";
+import { rotation } from "../sampling/design.ts";
 import { turned } from "./field.ts";
 import { samplerOf } from "./scan.ts";
 

@@ -10,6 +10,7 @@ import { cg } from "./cg.ts";
 import type { Algorithm } from "./choose.ts";
 import { CONTINUATION_STEPS, withContinuation } from "./continuation.ts";
 import { fista } from "./fista.ts";
+import { pdhgWithLineSearch } from "./line-search.ts";
 import { pdhg } from "./pdhg.ts";
 import { dataValue, type Iterations, penaltyValue, type PlannedProblem } from "./problem.ts";
 import { commonValue, type ForwardPlan, type Norms, scaledData } from "./scaling.ts";
@@ -28,6 +29,8 @@ export interface SolverSettings extends Stopping {
   weighted: boolean;
   /** ADMM's ρ, relative to the operator's gain. */
   rho?: number;
+  /** Has PDHG search for its steps. */
+  lineSearch?: boolean;
   /** Reports the objective and its terms after each iteration, which costs a further transform. */
   objective?: boolean;
   /** Lets FISTA with shifting wavelets take a shorter way to a coarser answer, as the slabs of a large volume do. */
@@ -73,8 +76,9 @@ function iterate(
   arena: Arena,
   problem: PlannedProblem,
   x: Vector,
-  { algorithm, rho = DEFAULT_RHO }: SolverSettings,
+  { algorithm, rho = DEFAULT_RHO, lineSearch }: SolverSettings,
 ): Iterations {
+  if (algorithm === "pdhg" && lineSearch) return pdhgWithLineSearch(arena, problem, x);
   return algorithm === "admm"
     ? admm(arena, problem, x, rho)
     : { cg, fista, pdhg }[algorithm](arena, problem, x);

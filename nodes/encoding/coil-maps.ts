@@ -22,7 +22,7 @@ export const coilMaps = defineNode({
   title: "Coil maps",
   family: "Encoding",
   summary: "Estimates the coils' sensitivities from the scan itself, or from a prescan.",
-  keywords: "calibration sensitivity espirit walsh body coil soft sense",
+  keywords: "calibration sensitivity espirit walsh inati nlinv ncalib body coil soft sense",
   help:
     "All methods take the centre of k-space, Cartesian or not, from the calibration lines where the scan " +
     "has them. Each slice gets its own maps.\n\n" +
@@ -31,7 +31,10 @@ export const coilMaps = defineNode({
     "`low-resolution` grids it to a blurred image $u_c$ for each coil, " +
     "and `prescan` divides by the body coil's:\n\n" +
     "$$S_c = \\frac{u_c}{\\sqrt{\\sum_j |u_j|^2}} \\qquad S_c = \\frac{u_c}{|u_\\text{body}|}$$\n\n" +
-    "`walsh` takes the leading eigenvector of $u u^H$, averaged over a patch.",
+    "`walsh` takes the leading eigenvector of $u u^H$, averaged over a patch. " +
+    "`inati` improves maps and a combined image $m$ in turn, $S_c \\propto \\operatorname{mean}(u_c \\bar m)$ over a patch, " +
+    "and leaves the maps a smooth phase.\n\n" +
+    "`nlinv` estimates them together with a small image, as the node NLINV does. It needs no fully sampled centre.",
   inputs: {
     data: port.kspace,
     trajectory: port.trajectory,
@@ -48,7 +51,7 @@ export const coilMaps = defineNode({
       default: DEFAULT_MAPS.sets,
       min: 1,
       max: 4,
-      ...ESPIRIT,
+      when: { method: ["espirit", "nlinv"] },
       help: "The number of sets of maps. With more than one, solvers give an image for each set (soft SENSE).",
     }),
     crop: number({
@@ -87,14 +90,14 @@ export const coilMaps = defineNode({
       max: 512,
       slider: [4, 64],
       unit: "voxels",
-      when: { method: ["walsh"] },
+      when: { method: ["walsh", "inati"] },
     }),
     threshold: number({
       default: DEFAULT_MAPS.threshold,
       min: 0,
       max: 1,
       slider: [0, 0.3],
-      when: { method: MAP_METHODS.slice(1) },
+      when: { method: MAP_METHODS.slice(1, -1) },
       help: "The maps are zero where the blurred image is below this share of its peak.",
     }),
   },

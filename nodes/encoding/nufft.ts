@@ -1,4 +1,4 @@
-import { DEFAULT_GRIDDING } from "../../mri/fourier/grid-plan.ts";
+import { DEFAULT_GRIDDING, griddingFor } from "../../mri/fourier/grid-plan.ts";
 import { nufft as fourierEncoding } from "../../mri/operators/encoding/encoding.ts";
 import { plainEncoding } from "../../mri/operators/factored.ts";
 import { backProject, project } from "../../mri/operators/encoding/transform.ts";
@@ -30,14 +30,25 @@ export const nufft = defineNode({
     image: output(port.image, { needs: ["data"] }),
     kspace: output(port.kspace, { needs: ["image"] }),
     operator: output(port.operator, {
-      uses: ["trajectory", "weights", "method", "oversampling", "width"],
+      uses: ["trajectory", "weights", "method", "tolerance", "oversampling", "width"],
       light: true,
     }),
   },
   params: {
-    method: choice(["gridding", "exact"], {
+    method: choice(["gridding", "exact", "tolerance"], {
       advanced: true,
-      help: "Gridding is fast and nearly exact. The exact method adds up the Fourier sum term by term, which is slow.",
+      help:
+        "Gridding is fast and nearly exact. The exact method adds up the Fourier sum term by term, which is slow. " +
+        "With tolerance, the kernel is chosen for an error that you name.",
+    }),
+    tolerance: number({
+      default: 1e-4,
+      min: 1e-7,
+      max: 0.1,
+      log: true,
+      when: { method: ["tolerance"] },
+      advanced: true,
+      help: "The largest relative error against the exact sum. Below 4e-6 the transform works in float64, which is much slower.",
     }),
     oversampling: number({
       default: DEFAULT_GRIDDING.oversampling,
@@ -59,9 +70,16 @@ export const nufft = defineNode({
     }),
   },
   inParts: sliceBySlice,
-  run: ({ trajectory, weights, data, image }, { method, ...gridding }, { drive, own, portion }) => ({
+  run: (
+    { trajectory, weights, data, image },
+    { method, tolerance, ...gridding },
+    { drive, own, portion },
+  ) => ({
     operator: () =>
-      fourierEncoding(trajectory, { weights, gridding: method === "exact" ? method : gridding }),
+      fourierEncoding(trajectory, {
+        weights,
+        gridding: method === "exact" ? method : method === "tolerance" ? griddingFor(tolerance) : gridding,
+      }),
     image: async () =>
       drive(
         backProject(plainEncoding(await own("operator"), "Gridding"), data!, {

@@ -11,13 +11,18 @@ export const offResonance = defineNode({
   title: "Off-resonance",
   family: "Encoding",
   summary: "Adds a field map to an operator, which undoes blur and distortion.",
-  keywords: "b0 time segmentation conjugate phase deblur",
+  keywords: "b0 time segmentation conjugate phase deblur r2star t2star relaxation decay",
   help:
-    "$$y(t) = \\sum_r x(r)\\, e^{-2\\pi i\\, k(t) \\cdot r / n}\\, e^{-2\\pi i f(r) t}$$\n\n" +
+    "$$y(t) = \\sum_r x(r)\\, e^{-2\\pi i\\, k(t) \\cdot r / n}\\, e^{-(R_2^*(r) + 2\\pi i f(r))\\, t}$$\n\n" +
     "The last factor is interpolated between a few segments of time, and each costs one NUFFT. " +
     "The operator goes on to any solver. Given data, the node also puts out its adjoint: " +
     "the conjugate-phase image.",
-  inputs: { operator: port.operator, field: manual(port.image), data: optional(port.kspace) },
+  inputs: {
+    operator: port.operator,
+    field: manual(port.image),
+    data: optional(port.kspace),
+    r2star: manual(optional(port.image, "A map of the decay rate R2*, in 1/s.")),
+  },
   outputs: {
     operator: output(port.operator, { light: true }),
     image: output(port.image, { needs: ["data"] }),
@@ -39,9 +44,9 @@ export const offResonance = defineNode({
       help: "The time from one sample to the next. With 0, it comes from the trajectory or the scan.",
     }),
   },
-  run({ operator, field, data }, params, { drive }) {
+  run({ operator, field, data, r2star }, params, { drive }) {
     const corrected = changeEncoding(operator, "Off-resonance", (encoding) =>
-      withField(encoding, field, params, data?.readouts),
+      withField(encoding, field, { ...params, r2star }, data?.readouts),
     );
     return {
       operator: corrected,

@@ -16,7 +16,8 @@ export const fitMaps = defineNode({
   title: "Fit maps",
   family: "Parameter maps",
   summary: "Finds maps of T1, T2, diffusion or a formula's unknowns, from k-space or from images.",
-  keywords: "quantitative relaxometry model-based irgn gauss newton vfa despot look locker adc t2* pyqmri",
+  keywords:
+    "quantitative relaxometry model-based irgn gauss newton vfa despot look locker adc t2* pyqmri dti ivim asl cest dce tofts ffc",
   help:
     "$$\\min_u \\tfrac12 \\|W^{1/2}(A\\, S(u) - y)\\|^2 + \\lambda\\, \\mathrm{TGV}(u)$$\n\n" +
     "$S$ is the signal model and $u$ its maps, which stay within their ranges and share one penalty, " +
@@ -56,6 +57,22 @@ export const fitMaps = defineNode({
     method: choice(FIT_METHODS),
     lambda: { ...lambdaParam(DEFAULT_FIT.lambda), slider: [1e-5, 0.1] as [number, number], when },
     penalty: choice(PENALTIES, { when }),
+    weights: text({
+      placeholder: "all alike",
+      when,
+      help:
+        'Gives single unknowns another weight in the penalty, or an H1 penalty of their own, such as "T1 2; M0 0.5; B1 10 h1". ' +
+        "H1 suits a map that is smooth across the edges of the others.",
+    }),
+    acrossSlices: number({
+      default: 0,
+      min: 0,
+      max: 1,
+      when,
+      help:
+        "The weight of the differences from slice to slice, relative to those within a slice. " +
+        "The voxel's width over the distance between slices is usual. With 0, the slices are fitted apart.",
+    }),
     edges: number({
       default: DEFAULT_FIT.edges,
       min: 0,
@@ -95,7 +112,7 @@ export const fitMaps = defineNode({
     if (wired("images")) return wired("operator") ? "Wire an operator or images, not both." : undefined;
     return wired("operator") && wired("data") ? undefined : "Wire an operator and k-space, or images.";
   },
-  inParts: sliceBySlice,
+  inParts: (inputs, { acrossSlices }) => acrossSlices === 0 && sliceBySlice(inputs),
   run: ({ b1, a, ...inputs }, params, context) =>
     context.drive(fit({ ...inputs, ...params, known: { b1, a } }, context), (preview) => preview),
 });

@@ -53,8 +53,8 @@ export const signals = defineNode({
       min: 1,
       max: 4096,
       slider: [2, 64],
-      when: TIMED,
-      help: "The number of echoes, if times holds only their spacing.",
+      when: { model: [...TIMED.model, "fingerprinting"] },
+      help: "The number of echoes, if times holds only their spacing, or of pulses if no flip angles are given.",
     }),
     sharing: choice(SHARINGS, {
       advanced: true,

@@ -1,4 +1,7 @@
 // What the nodes that make operators have in common.
+import type { Geometry, Image } from "../../mri/data/image.ts";
+import type { Shape } from "../../mri/data/shape.ts";
+import { encodingIn, type Expression, shapesOf } from "../../mri/operators/expression.ts";
 import { output } from "../../runtime/node.ts";
 import { text } from "../../runtime/params.ts";
 import { port } from "../ports.ts";
@@ -17,3 +20,8 @@ export const alongParam = (axes: string) =>
       "The axes that it works along, with commas: x, y, z, slice, echo, frame, " +
       "phase or set. space means x, y and z, and time means frame and phase.",
   });
+
+export function shapeLike(like: Image | Expression): Shape & { geometry?: Geometry } {
+  if (like.kind === "image") return like;
+  return { ...shapesOf(like).domain, geometry: encodingIn(like)?.trajectory.geometry };
+}

@@ -1,16 +1,13 @@
 // Nodes that make a transform for the shape of an image, or for that of another operator.
-import type { Geometry, Image } from "../../mri/data/image.ts";
-import type { Shape } from "../../mri/data/shape.ts";
 import * as cosines from "../../mri/operators/cosine.ts";
 import { differences as differencesOperator } from "../../mri/operators/differences.ts";
-import { encodingIn, type Expression, shapesOf } from "../../mri/operators/expression.ts";
 import { fftOperator } from "../../mri/operators/fft.ts";
 import { wavelet as waveletOperator } from "../../mri/operators/wavelet.ts";
 import { defineNode } from "../../runtime/node.ts";
 import { choice, integer } from "../../runtime/params.ts";
 import { port } from "../ports.ts";
 import { familyParam } from "../solvers/params.ts";
-import { alongParam, OPERATOR_NODE } from "./shared.ts";
+import { alongParam, OPERATOR_NODE, shapeLike } from "./shared.ts";
 
 const inputs = {
   like: {
@@ -19,11 +16,6 @@ const inputs = {
   },
 };
 const axes = alongParam("space");
-
-function shapeLike(like: Image | Expression): Shape & { geometry?: Geometry } {
-  if (like.kind === "image") return like;
-  return { ...shapesOf(like).domain, geometry: encodingIn(like)?.trajectory.geometry };
-}
 
 export const differences = defineNode({
   ...OPERATOR_NODE,

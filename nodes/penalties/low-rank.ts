@@ -1,7 +1,7 @@
 import { lowRank } from "../../mri/penalties/low-rank.ts";
 import { addPenalties } from "../../mri/penalties/penalty.ts";
 import { defineNode } from "../../runtime/node.ts";
-import { flag, text } from "../../runtime/params.ts";
+import { choice, flag, text } from "../../runtime/params.ts";
 import { blockParam, shiftsParam } from "../solvers/params.ts";
 import { lambda, PENALTY_NODE } from "./shared.ts";
 
@@ -25,6 +25,12 @@ export const penaltyLowRank = defineNode({
         "If it is empty, those are all axes but space and slice.",
     }),
     block: { ...blockParam, advanced: false },
+    mean: choice(["auto", "penalised", "free"], {
+      advanced: true,
+      help:
+        "Whether the images' mean is part of the penalty. It must be free where frames lack the centre of k-space, " +
+        "and the automatic choice frees it there unless normalise is off in Solve.",
+    }),
     shifts: shiftsParam,
     bands: flag({
       advanced: true,

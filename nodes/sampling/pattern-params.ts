@@ -4,6 +4,7 @@ import { integer, number } from "../../runtime/params.ts";
 import { seedParam } from "../shared-params.ts";
 
 const usedBy = (names: string) => ({ when: { source: names.split(" ") } });
+const SWINGING = "flat-cones sinusoids polar-lissajous seiffert-spiral";
 const DRAWN = "random-walk travelling-salesman";
 
 export const decayParam = number({
@@ -20,7 +21,9 @@ export const patternParams = {
     min: 1,
     max: 1e6,
     slider: [4, 400],
-    ...usedBy("radial centre-out golden-angle tiny-golden-angle kooshball phyllotaxis golden-means"),
+    ...usedBy(
+      "radial centre-out golden-angle tiny-golden-angle kooshball phyllotaxis golden-means wong-radial park-radial",
+    ),
   }),
   arms: integer({ default: 16, min: 1, max: 1e4, slider: [1, 64], ...usedBy("spiral variable-spiral") }),
   shots: integer({
@@ -28,7 +31,10 @@ export const patternParams = {
     min: 0,
     max: 1e6,
     slider: [0, 128],
-    ...usedBy(`epi rosette propeller rings lissajous phyllotaxis cones floret ${DRAWN}`),
+    ...usedBy(
+      `epi rosette propeller rings lissajous phyllotaxis cones floret ${DRAWN} ` +
+        `${SWINGING} fibonacci-spiral wong-radial park-radial turbine repi`,
+    ),
     help: "The number of shots, which are this pattern's blades, rings or interleaves. With 0, the pattern chooses it.",
   }),
   undersampling: number({
@@ -37,7 +43,8 @@ export const patternParams = {
     max: 64,
     slider: [1, 8],
     ...usedBy(
-      "cartesian epi spiral variable-spiral rosette propeller rings lissajous waves random-walk cones floret shells wave-caipi",
+      "cartesian epi spiral variable-spiral rosette propeller rings lissajous waves random-walk cones floret shells wave-caipi " +
+        `${SWINGING} fibonacci-spiral seiffert-shells turbine repi`,
     ),
     help: "The distance between neighbouring turns or lines, where 1 is full sampling. Other patterns take this many times fewer samples.",
   }),
@@ -74,7 +81,7 @@ export const patternParams = {
     min: 1,
     max: 256,
     slider: [1, 16],
-    ...usedBy("rosette waves cones floret shells wave-caipi"),
+    ...usedBy(`rosette waves cones floret shells wave-caipi ${SWINGING} seiffert-shells`),
     help: "The number of petals, waves or turns in one readout.",
   }),
   amplitude: number({

@@ -1,4 +1,4 @@
-import { replicate as copied } from "../../mri/sampling/replicate.ts";
+import { replicate as copied, REPLICATIONS } from "../../mri/sampling/replicate.ts";
 import { defineNode } from "../../runtime/node.ts";
 import { choice, flag, integer, number } from "../../runtime/params.ts";
 import { port } from "../ports.ts";
@@ -9,17 +9,19 @@ export const replicate = defineNode({
   version: 1,
   title: "Replicate",
   family: "Sampling",
-  summary: "Stacks, rotates or precesses copies of a trajectory.",
-  keywords: "stack of stars spirals rotate precess 3d dynamic",
+  summary: "Stacks, rotates or precesses copies of a trajectory, or bends them onto cones or shells.",
+  keywords: "stack of stars spirals rotate precess 3d dynamic conify shellify spherically",
   help:
     "`stack` puts a flat trajectory on each plane of $k_z$. `rotate` turns it about one axis. " +
-    "`precess` tilts its $k_z$ axis to directions that cover the sphere evenly.\n\n" +
+    "`precess` tilts its $k_z$ axis to directions that cover the sphere evenly. " +
+    "`cones` bends a flat one onto cones about $k_z$, and `shells` onto the halves of concentric spheres. " +
+    "`sphere` is a stack whose planes shrink to fit the ball.\n\n" +
     "Copy $j$ is turned by $j$ times the angle: about $k_z$, unless it is rotated about another axis. " +
     "A flat trajectory that leaves its plane gets a matrix as deep as it is wide.",
   inputs: { trajectory: port.trajectory },
   outputs: { trajectory: port.trajectory },
   params: {
-    method: choice(["stack", "rotate", "precess"]),
+    method: choice(REPLICATIONS),
     copies: integer({ default: 16, min: 1, max: 1e5, slider: [1, 128] }),
     angle: number({
       default: 111.246,

@@ -20,7 +20,8 @@ export const trajectory = defineNode({
   family: "Sampling",
   summary: "Says where in k-space each sample lies.",
   keywords:
-    "radial spiral golden cartesian spokes epi rosette propeller rings lissajous wave caipi kooshball phyllotaxis cones floret shells",
+    "radial spiral golden cartesian spokes epi rosette propeller rings lissajous wave caipi kooshball phyllotaxis cones floret shells " +
+    "fibonacci sinusoids wong park seiffert turbine repi",
   help:
     "With `auto` it takes this node's file, else the trajectory stored in the scan, " +
     "else Cartesian lines from the scan's counters. " +
@@ -33,6 +34,9 @@ export const trajectory = defineNode({
   inputs: {
     scan: optional(port.kspace),
     like: manual(optional(port.array, "An image or coil maps to take the matrix from.")),
+    density: manual(
+      optional(port.image, "A sampling density, which a random walk or a travelling salesman follows."),
+    ),
   },
   outputs: { trajectory: port.trajectory },
   params: {
@@ -66,6 +70,8 @@ export const trajectory = defineNode({
     }),
   },
   missing({ source, file }, wired) {
+    if (wired("density") && source !== "random-walk" && source !== "travelling-salesman")
+      return "Only a random walk or a travelling salesman follows a density. Set source to one of them.";
     if (source === "file" && file.length === 0) return NO_FILE;
     if (source === "auto" && file.length === 0 && !wired("scan"))
       return "Wire a scan, give it a file, or choose a pattern.";
@@ -74,7 +80,7 @@ export const trajectory = defineNode({
   },
   inParts: (_, { source, file }) =>
     source === "stored" || source === "counters" || (source === "auto" && file.length === 0),
-  async run({ scan, like }, params, context) {
+  async run({ scan, density, like = density }, params, context) {
     const { source, file, units, fov } = params;
     const matrix = params.matrix.length > 0 ? checkedMatrix(params.matrix) : like && matrixOf(like);
     const fovMm = fov.length > 0 ? toMatrix([fov[0], fov[1] ?? fov[0], fov[2] ?? 1]) : undefined;
@@ -87,7 +93,7 @@ export const trajectory = defineNode({
       {
         ...options,
         stored,
-        pattern: pattern ? { ...params, pattern } : undefined,
+        pattern: pattern ? { ...params, pattern, target: density } : undefined,
         only: source === "stored" || source === "counters" ? source : undefined,
       },
       context,

@@ -1,6 +1,6 @@
 import { MASK_METHODS } from "../../mri/sampling/masks.ts";
 import { maskImage, undersample as thinned, undersampledScan } from "../../mri/sampling/undersample.ts";
-import { defineNode, optional, output } from "../../runtime/node.ts";
+import { defineNode, manual, optional, output } from "../../runtime/node.ts";
 import { choice, flag, integer, number } from "../../runtime/params.ts";
 import { port } from "../ports.ts";
 import { seedParam } from "../shared-params.ts";
@@ -61,7 +61,7 @@ const params = {
   },
 };
 
-const uses = ["trajectory", ...Object.keys(params)];
+const uses = ["trajectory", "density", ...Object.keys(params)];
 
 export const undersample = defineNode({
   type: "undersample",
@@ -78,7 +78,13 @@ export const undersample = defineNode({
     "A non-Cartesian trajectory loses whole readouts: `regular` keeps every $R$th, " +
     "`first` the first $1/R$, and `random` any. " +
     "The `acceleration` output is the number of samples before over the number after.",
-  inputs: { trajectory: port.trajectory, data: optional(port.kspace) },
+  inputs: {
+    trajectory: port.trajectory,
+    data: optional(port.kspace),
+    density: manual(
+      optional(port.image, "A sampling density, which the variable methods follow in place of their own."),
+    ),
+  },
   outputs: {
     trajectory: output(port.trajectory, { uses }),
     kspace: output(port.kspace, { needs: ["data"] }),
@@ -86,8 +92,12 @@ export const undersample = defineNode({
     acceleration: output(port.number, { uses }),
   },
   params,
-  run({ trajectory, data }, options, context) {
-    const left = thinned(trajectory, options, context);
+  missing: ({ method }, wired) =>
+    wired("density") && !method.startsWith("variable")
+      ? "Only the variable methods follow a density. Set method to one of them."
+      : undefined,
+  run({ trajectory, data, density }, options, context) {
+    const left = thinned(trajectory, { ...options, target: density }, context);
     return {
       trajectory: left.trajectory,
       kspace: () => undersampledScan(data!, trajectory, left),

@@ -43,6 +43,11 @@ const params = {
       "some if there are none, and none weights all samples alike.",
   }),
   rho: rhoParam,
+  lineSearch: flag({
+    advanced: true,
+    when: { algorithm: ["pdhg"] },
+    help: "Tries longer steps in each iteration, and shortens them until they are safe. It changes the speed and not the answer.",
+  }),
 };
 
 export const solve = defineNode({

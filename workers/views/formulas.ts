@@ -51,6 +51,8 @@ function termFormula(term: Term): string {
       return `${lambda}\\,\\textstyle\\sum_B (\\sqrt m + \\sqrt n)\\,\\left\\|x_B\\right\\|_*`;
     case "constraint":
       return indicatorOf(term);
+    case "denoiser":
+      return `${lambda}\\,R_{\\text{denoiser}}(x)`;
     case "custom":
       return `${lambda}\\,${texText(term.name)}\\left(${x}\\right)`;
   }

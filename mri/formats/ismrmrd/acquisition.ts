@@ -1,4 +1,4 @@
-import { type Counter, COUNTERS } from "../../data/kspace.ts";
+import { type Counter, COUNTERS, USER_COUNTERS } from "../../data/kspace.ts";
 import { type Matrix, perAxis } from "../../data/matrix.ts";
 import { dot } from "../images/placement.ts";
 import type { Purpose, Readout } from "../records.ts";
@@ -7,7 +7,7 @@ import type { Encoding } from "./header.ts";
 import type { Row } from "./table.ts";
 
 /** Numbered from 1, as in the standard. */
-const FLAG = {
+export const FLAG = {
   noise: 19,
   calibration: 20,
   calibrationAndImaging: 21,
@@ -23,7 +23,7 @@ const FLAG = {
   phaseStabilisation: 31,
 };
 
-const COUNTER_FIELDS: Record<Counter, string> = {
+export const COUNTER_FIELDS: Record<Counter, string> = {
   line: "head.idx.kspace_encode_step_1",
   partition: "head.idx.kspace_encode_step_2",
   average: "head.idx.average",
@@ -64,12 +64,18 @@ export function purposeOf(row: Row, { embeddedCalibration, fromSiemens }: Encodi
   return has(FLAG.calibration) || has(FLAG.calibrationAndImaging) ? ["image", "calibration"] : ["image"];
 }
 
-const USER_COUNTERS = "head.idx.user";
+const USER_FIELD = "head.idx.user";
 
 /** siemens_to_ismrmrd keeps Ida to Ide in the first five user counters, then the centre line and partition. */
 export function siemensCounters(row: Row): { free: number[]; kspaceCentre: [number, number] } {
-  const user = (i: number) => (row.has(USER_COUNTERS) ? row.number(USER_COUNTERS, i) : 0);
+  const user = (i: number) => (row.has(USER_FIELD) ? row.number(USER_FIELD, i) : 0);
   return { free: [0, 1, 2, 3, 4].map(user), kspaceCentre: [user(5), user(6)] };
+}
+
+function marksOf(row: Row): Record<string, number> {
+  const marks = { lowFlags: row.number("head.flags", 0, "u4"), highFlags: row.number("head.flags", 1, "u4") };
+  const users = row.has(USER_FIELD) ? USER_COUNTERS.map((name, i) => [name, row.number(USER_FIELD, i)]) : [];
+  return { ...marks, ...Object.fromEntries(users) };
 }
 
 export function placeOf(
@@ -111,6 +117,7 @@ export function readAcquisition(
     ...{ roles, coils, samples, data, cutOff, centreMm, directions },
     trajectory: columns > 0 ? trajectory : undefined,
     counters: countersOf(row),
+    marks: marksOf(row),
     // Many writers leave this at 0, and a Cartesian readout never starts at the centre.
     centreSample: field("center_sample") || (encoding.header.sampling === "cartesian" ? samples >> 1 : 0),
     reversed: has(FLAG.reverse),

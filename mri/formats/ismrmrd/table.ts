@@ -10,7 +10,7 @@ const BATCH_BYTES = 16 * 2 ** 20;
 
 export interface Row {
   has(path: string): boolean;
-  /** A field such as "head.idx.slice", or one element of an array field. With "u4", the low half of a 64-bit one. */
+  /** A field such as "head.idx.slice", or one element of an array field. With "u4", its low half as element 0 and its high half as 1. */
   number(path: string, element?: number, as?: "u4"): number;
   /** A copy of a variable-length field. */
   floats(path: string): Float32Array;
@@ -90,7 +90,9 @@ export function numberIn(
 ): number {
   const { offset, numberType, littleEndian, numberBytes } = field;
   // A double cannot hold all 64 flags, and would round the low ones away beside a high one.
-  if (as && numberType === "u8") return view.getUint32(at + offset + (littleEndian ? 0 : 4), littleEndian);
+  if (as && numberType === "u8")
+    return view.getUint32(at + offset + 4 * (littleEndian ? element : 1 - element), littleEndian);
+  if (as && element > 0) return 0;
   return NUMBER_READERS[numberType](view, at + offset + element * numberBytes, littleEndian);
 }
 

@@ -1,4 +1,4 @@
-import type { KSpace } from "../../data/kspace.ts";
+import { type KSpace, USER_COUNTERS } from "../../data/kspace.ts";
 import { type Report, SILENT } from "../../data/report.ts";
 import { choose, type ReadOptions } from "../options.ts";
 import type { Lister } from "../record-index.ts";
@@ -65,7 +65,8 @@ async function collect(
     const read = () => {
       const readout = record.read(purpose);
       const dwell = record.has("noise") ? noiseDwellTimeFor(readout.samples) : usualDwellTimeUs;
-      return { ...readout, dwellTimeUs: dwell, record: position };
+      const marks = Object.fromEntries(record.free.map((value, i) => [USER_COUNTERS[i], value]));
+      return { ...readout, dwellTimeUs: dwell, record: position, marks };
     };
     collector.offer(purpose, record.counters, read, { free: record.free, place: record.place });
     if (position % 64 === 0) await collector.pause(record.end, source.size);

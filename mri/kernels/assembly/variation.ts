@@ -16,6 +16,8 @@ export class Variation {
   channels: usize;
   /** 1 for TGV, and 0 for TV. */
   secondOrder: usize;
+  /** A bit for each channel whose penalty is |∇u|² / 2 instead. Those have no v, and no share in the norms. */
+  quadratic: usize;
   /** 1 if the first axis runs along the rows. */
   alongRows: usize;
   /** Voxels in a row. */
@@ -204,30 +206,40 @@ function projectOntoBall(s: Variation, dual: usize, components: usize, alpha: f3
   }
 }
 
-function scaleRow(s: Variation, dual: usize, components: usize, factor: f32): void {
-  for (let n: usize = 0, p = dual; n < components; n++, p += s.planeBytes)
-    for (let i: usize = 0; i < s.rowBytes; i += 16)
-      v128.store(p + i, mul(v128.load(p + i), f32x4.splat(factor)));
+// @inline
+function isQuadratic(s: Variation, channel: usize): bool {
+  return ((s.quadratic >> channel) & 1) != 0;
 }
 
-/** q and r ascend. With `quadratic` the penalty is α1 |∇u|² / 2. */
+/** Moves the duals of the quadratic channels to `kept`, where they are scaled, or back from there. */
+function setAside(s: Variation, dual: usize, kept: usize, factor: f32, back: bool): void {
+  for (let n: usize = 0; n < s.axes * s.channels; n++, dual += s.planeBytes, kept += s.rowBytes) {
+    for (let i: usize = 0; isQuadratic(s, n % s.channels) && i < s.rowBytes; i += 16) {
+      if (!back) v128.store(kept + i, mul(v128.load(dual + i), f32x4.splat(factor)));
+      v128.store(dual + i, back ? v128.load(kept + i) : f32x4.splat(0));
+    }
+  }
+}
+
+/** q and r ascend. `beta` weights the quadratic channels, for which the scratch holds a row of each component of q. */
 export function variationDualStep(
   start: usize,
   end: usize,
-  _scratch: usize,
+  scratch: usize,
   variation: usize,
   sigma1: f32,
   sigma0: f32,
   alpha1: f32,
   alpha0: f32,
-  quadratic: bool,
+  beta: f32,
 ): void {
   const s = changetype<Variation>(variation);
   for (let row = start; row < end; row++) {
     const at = row * s.rowBytes;
     addGradient(s, row, s.uBar, s.vBar, s.q + at, s.planeBytes, sigma1);
-    if (quadratic) scaleRow(s, s.q + at, s.axes * s.channels, alpha1 / (alpha1 + sigma1));
-    else projectOntoBall(s, s.q + at, s.axes * s.channels, alpha1, s.shares ? s.shares + at : 0);
+    if (s.quadratic) setAside(s, s.q + at, scratch, beta / (beta + sigma1), false);
+    projectOntoBall(s, s.q + at, s.axes * s.channels, alpha1, s.shares ? s.shares + at : 0);
+    if (s.quadratic) setAside(s, s.q + at, scratch, 1, true);
     if (!s.secondOrder) continue;
     addSymmetrisedGradient(s, row, s.vBar, s.r + at, s.planeBytes, sigma0);
     projectOntoBall(s, s.r + at, pairOf(s.axes, 0) * s.channels, alpha0, 0);
@@ -263,6 +275,7 @@ export function descendField(s: Variation, row: usize, tau: f32, force: usize): 
   const step = f32x4.splat(tau);
   for (let a: usize = 0; a < s.axes; a++) {
     for (let c: usize = 0; c < s.channels; c++) {
+      if (isQuadratic(s, c)) continue;
       const at = offset(s, a, c, row);
       let from = s.q + at;
       // Each pass takes two axes, starting with a. Its own component is differenced forwards, and the mixed ones backwards.

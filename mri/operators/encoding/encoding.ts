@@ -27,8 +27,8 @@ export interface Encoding {
   gridding?: Gridding | "exact";
   weights?: Float32Array;
   maps?: Image;
-  /** The field in Hz, and each sample's time. */
-  offResonance?: { field: Image; timesMs: Float32Array; segments: number };
+  /** The field in Hz, perhaps R2* in 1/s, and each sample's time. */
+  offResonance?: { field: Image; decay?: Image; timesMs: Float32Array; segments: number };
   /** Slices that are recorded together, and the phase step from one to the next at each sample. */
   bands?: { count: number; turns: Float32Array };
   basis?: Basis;

@@ -3,12 +3,14 @@ import { type Coils, groupCoils } from "../../fourier/coil-groups.ts";
 import type { Gridding, Sampling } from "../../fourier/grid-plan.ts";
 import { type Lines, linesOf, normalOfLines, type StripMaps, stripMaps } from "../../fourier/lines.ts";
 import { Nufft } from "../../fourier/nufft.ts";
+import { nonuniformFourier } from "../../fourier/precise/transforms.ts";
 import { toeplitz } from "../../fourier/toeplitz.ts";
 import type { Arena } from "../../kernels/arena.ts";
 import { modulation } from "../coil-maps.ts";
+import { planOfTransform } from "../nonuniform.ts";
 import { withDensity, type EncodingPlan, usualSensitivity } from "./encoding-plan.ts";
 import { exactFourier } from "./exact.ts";
-import { composePlans, type LinearMap, makePlan } from "../plan.ts";
+import { blockDiagonalPlan, composePlans, type LinearMap, makePlan } from "../plan.ts";
 
 export interface CoilOptions {
   /** Coil maps, (set, coil, voxel), to encode an image a set; or a number of images to transform one by one. */
@@ -52,8 +54,15 @@ export function fourierWithCoils(
   }
   const sensitivity = maps ? usualSensitivity(maps.subarray(0, maps.length / sets), voxels) : 1;
   return (sampling, { weights, gridding } = {}) => {
-    if (gridding === "exact") {
-      const sum = exactFourier(arena, sampling, count);
+    if (gridding === "exact" || gridding?.preciseTo) {
+      const sum =
+        gridding === "exact"
+          ? exactFourier(arena, sampling, count)
+          : blockDiagonalPlan(
+              Array(count).fill(
+                planOfTransform(nonuniformFourier(sampling.matrix, sampling.points, gridding.preciseTo)),
+              ),
+            );
       return withDensity(arena, maps ? composePlans(sum, modulation(arena, maps, voxels, sets)) : sum, {
         weights,
         sensitivity,

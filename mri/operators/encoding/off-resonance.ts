@@ -25,35 +25,42 @@ function sampleTimes(trajectory: Trajectory, dwellTimeUs: number, readouts?: Rea
   return times;
 }
 
+function mapOnGrid({ trajectory, bands }: Encoding, given: Image, name: string, unitAndMend: string): Image {
+  const values = realValues(given);
+  if (!values || sizeOf(given, "coil") > 1)
+    throw new Error(`A ${name} is one real image, in ${unitAndMend}.`);
+  const real = { ...(bands ? splitBands(given, bands.count) : given), complex: false, data: values };
+  // A map from this very scan comes cropped, like all of its images.
+  const map = SPATIAL_AXES.reduce(
+    (whole, axis, i) =>
+      sizeOf(given, axis) === trajectory.crop?.[i] ? resizeAxis(whole, axis, trajectory.matrix[i]) : whole,
+    real,
+  );
+  checkGrid(name, map, trajectory);
+  return map;
+}
+
 /**
  * The encoding with each voxel turning at the frequency that a real field map gives in Hz. `segments` of time are
  * interpolated between, and 0 takes enough for an error of 0.1%. `dwellTime` is in µs, and 0 takes the sample times of
- * the trajectory or of the `readouts`.
+ * the trajectory or of the `readouts`. With `r2star`, in 1/s, each voxel also decays.
  */
 export function withField(
   encoding: Encoding,
   given: Image,
-  { segments = 0, dwellTime = 0 }: { segments?: number; dwellTime?: number } = {},
+  { segments = 0, dwellTime = 0, r2star }: { segments?: number; dwellTime?: number; r2star?: Image } = {},
   readouts?: Readouts,
 ): ShapedEncoding {
   const { trajectory } = encoding;
   if (encoding.offResonance)
     throw new Error("This operator has a field map already. Add the maps, and wire in their sum.");
-  const values = realValues(given);
-  if (!values || sizeOf(given, "coil") > 1)
-    throw new Error("A field map is one real image, in Hz. Wire in a Field map node, or load one.");
-  // A map from this very scan comes cropped, like all of its images.
-  const real = {
-    ...(encoding.bands ? splitBands(given, encoding.bands.count) : given),
-    complex: false,
-    data: values,
-  };
-  const field = SPATIAL_AXES.reduce(
-    (whole, axis, i) =>
-      sizeOf(given, axis) === trajectory.crop?.[i] ? resizeAxis(whole, axis, trajectory.matrix[i]) : whole,
-    real,
-  );
-  checkGrid("field map", field, trajectory);
+  const field = mapOnGrid(encoding, given, "field map", "Hz. Wire in a Field map node, or load one");
+  const decay =
+    r2star && mapOnGrid(encoding, r2star, "map of R2*", "1/s. Wire in 1000 over a map of T2* in ms");
+  if (decay?.data.some((rate) => !(rate >= 0 && rate < Infinity)))
+    throw new Error(
+      "The map of R2* has values that are negative or not finite. Make them zero with a Formula node.",
+    );
   const timesMs = sampleTimes(trajectory, dwellTime, readouts);
-  return shaped({ ...encoding, offResonance: { field, segments, timesMs } });
+  return shaped({ ...encoding, offResonance: { field, decay, segments, timesMs } });
 }

@@ -50,7 +50,8 @@ export function encodingPart(
 ): EncodingPart {
   const { trajectory, gridding, weights, maps, offResonance, bands, basis } = encoding;
   const varying =
-    basis && [maps, offResonance?.field].some((image) => image && sizeOf(image, basis.axis) > 1);
+    basis &&
+    [maps, offResonance?.field, offResonance?.decay].some((image) => image && sizeOf(image, basis.axis) > 1);
   if (varying)
     throw new Error(
       `The maps change along ${basis.axis}, but a subspace treats the series as one. Select one ${basis.axis} of the maps.`,
@@ -66,10 +67,12 @@ export function encodingPart(
       const own = maps && toComplex(arrange(maps, [MAP_AXIS, ...INNER_AXES], place));
       coils.push({ coils: own ?? images, sets: maps && sizeOf(maps, MAP_AXIS) });
     }
-    const fieldHz = offResonance && arrange(offResonance.field, INNER_AXES.slice(1), place).data;
+    const [fieldHz, decay] = [offResonance?.field, offResonance?.decay].map(
+      (map) => map && arrange(map, INNER_AXES.slice(1), place).data,
+    );
     return {
       coils: coilsAt.get(key) ?? 0,
-      offResonance: fieldHz && { fieldHz, segments: offResonance.segments },
+      offResonance: offResonance && fieldHz && { fieldHz, decay, segments: offResonance.segments },
     };
   }
   const recorded = frames.map((frame): RecordedFrame => {
