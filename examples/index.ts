@@ -4,6 +4,7 @@ import cine from "./cine.kwire.json";
 import coilByCoil from "./coil-by-coil.kwire.json";
 import coils from "./coils.kwire.json";
 import compressedSensing from "./compressed-sensing.kwire.json";
+import deformation from "./deformation.kwire.json";
 import direct from "./direct.kwire.json";
 import fingerprinting from "./fingerprinting.kwire.json";
 import freeBreathing from "./free-breathing.kwire.json";
@@ -28,8 +29,11 @@ import penalties from "./penalties.kwire.json";
 import plugAndPlay from "./plug-and-play.kwire.json";
 import preparation from "./preparation.kwire.json";
 import projections from "./projections.kwire.json";
+import regions from "./regions.kwire.json";
+import registration from "./registration.kwire.json";
 import sampling from "./sampling.kwire.json";
 import simulation from "./simulation.kwire.json";
+import softBins from "./soft-bins.kwire.json";
 import subspace from "./subspace.kwire.json";
 import t1Map from "./t1-map.kwire.json";
 import t1Vfa from "./t1-vfa.kwire.json";
@@ -39,6 +43,7 @@ import tour from "./tour.kwire.json";
 import trajectories from "./trajectories.kwire.json";
 import typedModel from "./typed-model.kwire.json";
 import undersampling from "./undersampling.kwire.json";
+import unwrapping from "./unwrapping.kwire.json";
 
 /** In the gallery's order. */
 export const EXAMPLES: ReadonlyMap<string, { title: string; description: string }> = new Map(
@@ -59,6 +64,7 @@ export const EXAMPLES: ReadonlyMap<string, { title: string; description: string 
     grappa,
     "coil-by-coil": coilByCoil,
     "off-resonance": offResonance,
+    unwrapping,
     "compressed-sensing": compressedSensing,
     penalties,
     "plug-and-play": plugAndPlay,
@@ -72,7 +78,11 @@ export const EXAMPLES: ReadonlyMap<string, { title: string; description: string 
     "free-breathing": freeBreathing,
     "cine-penalties": cinePenalties,
     "motion-compensation": motionCompensation,
+    "soft-bins": softBins,
     gated,
+    registration,
+    deformation,
+    regions,
     "t1-vfa": t1Vfa,
     "t1-map": t1Map,
     "t2-map": t2Map,

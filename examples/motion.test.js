@@ -102,3 +102,32 @@ test("gated makes a cine of arrays without times or maps, by an ECG from a sprea
   );
   expect(errorUpToScale(asComplex(abs(result.data)), asComplex(truth.data))).toBeLessThan(0.1);
 });
+
+test("motion compensation also beats both weights on a volume, whose fields stay near the true motion", () => {
+  const volume = set(
+    "traj.source=golden-means",
+    "traj.matrix=32,32,32",
+    "traj.spokes=1200",
+    "raw.tr=0.7",
+    "raw.heartRate=20",
+    "raw.breathingRate=40",
+    "first.iterations=40",
+    "result.iterations=40",
+  );
+  const [first, result, truth, distance] = outputs(
+    "motion-compensation",
+    ["first", "result", "truth", "motion.distance"],
+    ...volume,
+  );
+  const [strong] = outputs("motion-compensation", ["first"], ...volume, ...set("first.temporal=10"));
+  for (const still of [first, strong])
+    expect(errorOf(result, truth)).toBeLessThan(0.97 * errorOf(still, truth));
+  // A whole breath moves the liver by 25 mm, which is 2.7 voxels.
+  expect(distance.data.reduce((a, b) => Math.max(a, b))).toBeLessThan(2.7);
+});
+
+test("soft-bins is closer to the truth than its first pass, with TV or with L2", () => {
+  const [first, result, truth] = outputs("soft-bins", ["first", "result", "truth"]);
+  const [smooth] = outputs("soft-bins", ["result"], ...set("time.norm=l2", "time.lambda=0.3"));
+  for (const image of [result, smooth]) expect(errorOf(image, truth)).toBeLessThan(errorOf(first, truth));
+});

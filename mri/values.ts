@@ -62,6 +62,7 @@ export {
 export { fftOperator } from "./operators/fft.ts";
 export { nonuniform, nonuniformFromPoints } from "./operators/nonuniform.ts";
 export { radon } from "./operators/radon.ts";
+export { temporalDifferences, type TemporalOptions } from "./operators/temporal-differences.ts";
 export { warp } from "./operators/warp.ts";
 
 // Penalties.
@@ -75,6 +76,17 @@ export { addPenalties, type Penalty } from "./penalties/penalty.ts";
 export { tgv } from "./penalties/tgv.ts";
 export { tv } from "./penalties/tv.ts";
 export { l1Wavelet } from "./penalties/wavelet.ts";
+
+// Images, regions and tables.
+export { connectedParts } from "./analysis/images/connected.ts";
+export { morphology, smooth } from "./analysis/images/neighbourhoods.ts";
+export { deform, resample, resampleLike, rotate } from "./analysis/images/resample.ts";
+export { otsuLevel, threshold } from "./analysis/images/threshold.ts";
+export { unwrap } from "./analysis/images/unwrap.ts";
+export { drawRegions } from "./analysis/regions/masks.ts";
+export { measure } from "./analysis/regions/measure.ts";
+export { filterRows, groupRows, joinTables } from "./analysis/tables/rows.ts";
+export { register, type RegisterOptions, type Registration } from "./motion/registration/register.ts";
 
 // Solvers and fits.
 export { solve } from "./first-release.ts";

@@ -10,7 +10,9 @@ test.each([...catalogue])(
     for (const param of Object.values(params)) {
       expect(isValid(param, param.default)).toBe(true);
       for (const [other, values] of Object.entries(param.when ?? {}))
-        expect(params[other].options).toEqual(expect.arrayContaining(values));
+        expect(params[other].kind === "flag" ? [true, false] : params[other].options).toEqual(
+          expect.arrayContaining(values),
+        );
     }
     for (const { uses = [], needs = [] } of Object.values(outputs))
       expect(Object.keys({ ...inputs, ...params })).toEqual(expect.arrayContaining([...uses, ...needs]));

@@ -18,6 +18,11 @@ import { nufft } from "./encoding/nufft.ts";
 import { offResonance } from "./encoding/off-resonance.ts";
 import { radon } from "./encoding/radon.ts";
 import { subspace } from "./encoding/subspace.ts";
+import { connected, morphology, smooth, threshold } from "./images/filters.ts";
+import { deform, resample, rotate } from "./images/geometry.ts";
+import { measure, regions } from "./images/regions.ts";
+import { register } from "./images/register.ts";
+import { unwrap } from "./images/unwrap.ts";
 import { loadImage } from "./input/load-image.ts";
 import { loadMaps } from "./input/load-maps.ts";
 import { loadRaw } from "./input/load-raw.ts";
@@ -41,6 +46,7 @@ import { penaltyConstraint } from "./penalties/constraint.ts";
 import { denoise, penaltyDenoiser } from "./penalties/denoiser.ts";
 import { penaltyLowRank } from "./penalties/low-rank.ts";
 import { penaltyL1, penaltyL2 } from "./penalties/norms.ts";
+import { penaltyTemporal } from "./penalties/temporal.ts";
 import { penaltyTgv, penaltyTv } from "./penalties/variation.ts";
 import { penaltyWavelet } from "./penalties/wavelet.ts";
 import { compress } from "./preparation/compress.ts";
@@ -71,6 +77,7 @@ import { sense } from "./solvers/sense.ts";
 import { solve } from "./solvers/solve.ts";
 import { sparse } from "./solvers/sparse.ts";
 import { tgv } from "./solvers/tgv.ts";
+import { filterRows, groupRows, joinTables, loadTable, plotTable } from "./tables/tables.ts";
 import { largest } from "./teaching/largest.ts";
 import { paint } from "./teaching/paint.ts";
 import { phaseEncode } from "./teaching/phase-encode.ts";
@@ -80,6 +87,7 @@ import { wave } from "./teaching/wave.ts";
 import { code } from "./code/code.ts";
 import { display } from "./view/display.ts";
 import { note } from "./view/note.ts";
+import { showField } from "./view/show-field.ts";
 
 /** The built-in node types, in the palette's order. */
 export const catalogue = catalogueOf([
@@ -92,6 +100,7 @@ export const catalogue = catalogueOf([
     penaltyTv,
     penaltyWavelet,
     penaltyLowRank,
+    penaltyTemporal,
     penaltyL1,
     penaltyL2,
     penaltyConstraint,
@@ -115,7 +124,7 @@ export const catalogue = catalogueOf([
     warp,
   ],
   ...[fitMaps, signals, matchDictionary],
-  ...[display, note],
+  ...[display, showField, note],
   code,
   ...[
     whiten,
@@ -134,6 +143,8 @@ export const catalogue = catalogueOf([
   ...[steadyState, signal, rhythm, bin, estimateMotion, movingPhantom, trueCine],
   ...[phantom, simulate, artefacts],
   ...[combine, formula, select, reduce, resize, stack, transform, denoise],
+  ...[register, unwrap, rotate, resample, deform, smooth, threshold, morphology, connected, regions, measure],
+  ...[loadTable, filterRows, joinTables, groupRows, plotTable],
   ...[compare, pointSpread, gFactor, sweep],
   ...[wave, paint, playback, phaseEncode, region, largest],
 ]);

@@ -55,6 +55,8 @@ export interface EditorHints {
   reads?: string;
   /** Dragging on the node's picture adds to its parameter `strokes`, as `brush` and `radius` say. */
   paintable?: boolean;
+  /** Shapes that are drawn in the viewer, on its input `image` or its own picture, go into its parameter `shapes`. */
+  regions?: boolean;
   /** The viewer of the output `difference` can also show the inputs `image` and `reference`, and the output `metrics`. */
   comparison?: boolean;
   /** Its card shows this output, a relative error of the image at its first input, as a percentage. */

@@ -10,6 +10,7 @@ const PORTS = {
   weights: "weights",
   operator: "operator",
   penalty: "penalty",
+  table: "table",
 };
 
 /** Runs the nodes with a further one for each of the `values`, under its name. Coil maps are images with an axis coil. */
@@ -38,3 +39,15 @@ export const imageWith = (sizes, data) => ({
   complex: data.length > Object.values(sizes).reduce((a, b) => a * b, 1),
   data,
 });
+
+/** Runs one node on these inputs, and gives the named outputs with the node's `warnings`. */
+export async function runNode(type, inputs, params, ...names) {
+  const wires = Object.fromEntries(Object.keys(inputs).map((name) => [name, `${name}.value`]));
+  const refs = names.map((name) => `node.${name}`);
+  const { values, nodes } = await runWith(inputs, [{ id: "node", type, params, inputs: wires }], refs);
+  const warnings = nodes
+    .get("node")
+    .messages.filter(({ level }) => level === "warning")
+    .map(({ text }) => text);
+  return { ...Object.fromEntries(names.map((name) => [name, values[`node.${name}`]])), warnings };
+}

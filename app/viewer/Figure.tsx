@@ -7,9 +7,10 @@ import type { PlaneView } from "../../workers/views/types.ts";
 import { isComputing, outputOf, useStatuses } from "../engine/statuses.ts";
 import { useView } from "../engine/useView.ts";
 import { AxisSliders } from "./AxisSliders.tsx";
+import { Overlay } from "./Overlay.tsx";
 import { type ColourMap, colourMapFor, colourStops } from "./colours.ts";
 import { Picture } from "./Picture.tsx";
-import { PlaneCanvas } from "./PlaneCanvas.tsx";
+import { fitted, PlaneCanvas } from "./PlaneCanvas.tsx";
 import { useBrush } from "./useBrush.ts";
 import { useShown } from "./useShown.ts";
 
@@ -78,6 +79,7 @@ export const Figure = memo(function Figure({ source: ref, look }: { source: Ref;
         ) : (
           view && <Picture view={view} label={label} look={look} />
         )}
+        {view?.kind === "plane" && <Overlay overlay={view.overlay} style={fitted(view)} />}
         {!view && <span className="quiet">{computing ? "Computing…" : "Nothing to show yet"}</span>}
         {view && !final && <small className="corner">{held ? "stale" : "updating"}</small>}
       </div>

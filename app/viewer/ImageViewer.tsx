@@ -14,6 +14,9 @@ import { cellOf, type Mark, type Spot, valueAt, valueLabel } from "./measure.ts"
 import { type Controls, Pane, type Tool, WHOLE, zoomed } from "./Pane.tsx";
 import { Facts } from "./Picture.tsx";
 import { Section, SidePanel } from "./SidePanel.tsx";
+import { RegionsPanel } from "./regions/RegionsPanel.tsx";
+import { isDrawable } from "./regions/in-graph.ts";
+import { useRegions } from "./regions/useRegions.ts";
 import { type Layout, type Shown, useCompared, usePanels } from "./usePanels.ts";
 import { type Look, useShown } from "./useShown.ts";
 import { ViewerToolbar } from "./ViewerToolbar.tsx";
@@ -83,6 +86,18 @@ export function ImageViewer({ source: ref, overview }: { source: Ref; overview: 
   const window = chosenWindow ?? lead.window;
   const map = colourMapFor(lead, look.colours);
 
+  const regions = useRegions(source);
+  const canDraw = (layout === "plane" || layout === "orthogonal") && isDrawable(lead);
+  function keepShape(pane: number, mark: Mark): void {
+    if (panels[pane]) regions.add(mark, panels[pane].plane);
+    setMarked(undefined);
+  }
+
+  function changeTool(next: Tool): void {
+    if (marked?.mark.path) setMarked(undefined);
+    setTool(next);
+  }
+
   function changeLook(change: Partial<Look>): void {
     if (change.part) setWindow(undefined);
     setOwnLook({ ...look, ...change });
@@ -92,7 +107,13 @@ export function ImageViewer({ source: ref, overview }: { source: Ref; overview: 
   function changeLayout(next: Layout): void {
     if ((next === "difference") !== (layout === "difference")) setWindow(undefined);
     if (!compares) setMarked(undefined);
-    setTool(next === "orthogonal" ? "locate" : tool === "locate" ? "window" : tool);
+    setTool(
+      next === "orthogonal"
+        ? "locate"
+        : ["locate", "polygon", "brush", "erase"].includes(tool)
+          ? "window"
+          : tool,
+    );
     setLayout(next);
   }
   function onKeyDown({ key }: KeyboardEvent): void {
@@ -108,6 +129,9 @@ export function ImageViewer({ source: ref, overview }: { source: Ref; overview: 
     ...{ tool, camera, window, map, onCamera: setCamera, onWindow: setWindow },
     mark: linked || marked?.pane === pane ? marked?.mark : undefined,
     onMark: (mark) => setMarked({ pane, mark }),
+    outlined: canDraw ? regions.outlined : undefined,
+    brushRadius: regions.pen.radius,
+    onShape: (mark) => keepShape(pane, mark),
   });
   const hidden =
     layout === "orthogonal"
@@ -135,7 +159,8 @@ export function ImageViewer({ source: ref, overview }: { source: Ref; overview: 
         controls={controlsFor(0)}
         canLocate={layout === "orthogonal"}
         onLook={changeLook}
-        onTool={setTool}
+        canDraw={canDraw}
+        onTool={changeTool}
         exportMenu={<ExportMenu label="Export the figure" stem={source} figure={figure} />}
       >
         {(compares || further.length > 0) && (
@@ -201,6 +226,17 @@ export function ImageViewer({ source: ref, overview }: { source: Ref; overview: 
           >
             <Facts table={metrics} />
           </Section>
+        )}
+        {canDraw && (
+          <RegionsPanel
+            {...{ regions, tool }}
+            plane={lead}
+            onKeep={
+              marked && ["box", "ellipse"].includes(marked.mark.shape)
+                ? () => keepShape(marked.pane, marked.mark)
+                : undefined
+            }
+          />
         )}
         <SidePanel
           plane={panels[marked?.pane ?? 0]?.plane ?? lead}

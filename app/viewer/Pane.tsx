@@ -1,10 +1,13 @@
 import { type PointerEvent, type ReactNode, useEffect, useEffectEvent, useRef } from "react";
+import type { Ref } from "../../runtime/graph/document.ts";
 import type { PlaneView, Range } from "../../workers/views/types.ts";
 import { useSize } from "../ui/useSize.ts";
+import { Overlay } from "./Overlay.tsx";
 import type { ColourMap } from "./colours.ts";
 import { type Mark, roundLength, type Spot } from "./measure.ts";
 import { aspectOf } from "./paint.ts";
 import { PlaneCanvas } from "./PlaneCanvas.tsx";
+import { useOutlines } from "./regions/useRegions.ts";
 
 export type Tool = "window" | "pan" | "locate" | Mark["shape"];
 
@@ -26,6 +29,11 @@ export interface Controls {
   onCamera(camera: Camera): void;
   onWindow(window: Range): void;
   onMark(mark: Mark): void;
+  /** The output that has the outlines of the regions. */
+  outlined?: Ref;
+  brushRadius: number;
+  /** Is called with a polygon once it is closed, and with a brush's stroke once it ends. */
+  onShape(mark: Mark): void;
 }
 
 interface Props {
@@ -43,6 +51,8 @@ interface Props {
 }
 
 const WINDOW_DRAG_PIXELS = 300;
+/** A click this near to a polygon's first or last corner closes it. */
+const CLOSING_PIXELS = 7;
 
 export const zoomed = ({ zoom, centre }: Camera, factor: number, about: Spot = centre): Camera => {
   const next = Math.max(0.25, Math.min(64, zoom * factor));
@@ -59,6 +69,9 @@ export function Pane({ plane, label, controls, gain = 1, wipe, cross, onHover, o
     undefined,
   );
   const size = useSize(ref);
+  const outlines = useOutlines(controls.outlined, plane);
+  /** A stroke grows with each event, and those can come faster than renders. */
+  const stroke = useRef<Mark>(undefined);
   const width = Math.min(size[0], size[1] * aspectOf(plane)) * camera.zoom;
   const extent = [width, width / aspectOf(plane)];
   const [left, top] = extent.map((length, axis) => size[axis] / 2 - camera.centre[axis] * length);
@@ -87,12 +100,39 @@ export function Pane({ plane, label, controls, gain = 1, wipe, cross, onHover, o
     return () => element.removeEventListener("wheel", listener);
   }, []);
 
+  function addCorner(spot: Spot): void {
+    const path = mark?.shape === "polygon" ? (mark.path ?? []) : [];
+    const near = (corner?: Spot) =>
+      corner &&
+      Math.hypot(...toPane(corner).map((value, axis) => value - toPane(spot)[axis])) < CLOSING_PIXELS;
+    if (!near(path[0]) && !near(path.at(-1)))
+      controls.onMark({ shape: "polygon", from: spot, to: spot, path: [...path, spot] });
+    else if (mark && path.length >= 3) controls.onShape(mark);
+  }
+
+  function extendStroke(shape: "brush" | "erase", spot: Spot): void {
+    const radius = controls.brushRadius;
+    const path = stroke.current?.path ?? [];
+    const last = path.at(-1);
+    if (last && Math.hypot(spot[0] - last[0], spot[1] - last[1]) < Math.max(0.5, radius / 3)) return;
+    stroke.current = { shape, from: spot, to: spot, path: [...path, spot], radius };
+    controls.onMark(stroke.current);
+  }
+
+  function endDrag(): void {
+    if (stroke.current) controls.onShape(stroke.current);
+    stroke.current = undefined;
+    drag.current = undefined;
+  }
+
   function onPointerDown(event: PointerEvent): void {
     if ((event.target as Element).closest("input")) return;
     event.currentTarget.setPointerCapture(event.pointerId);
     const used = event.button === 2 ? "window" : event.button === 1 || event.shiftKey ? "pan" : tool;
     drag.current = { x: event.clientX, y: event.clientY, spot: spotOf(event), tool: used, camera, window };
     if (used === "locate") onLocate?.(spotOf(event));
+    if (used === "polygon") addCorner(spotOf(event));
+    if (used === "brush" || used === "erase") extendStroke(used, spotOf(event));
   }
 
   function onPointerMove(event: PointerEvent): void {
@@ -113,7 +153,8 @@ export function Pane({ plane, label, controls, gain = 1, wipe, cross, onHover, o
       const level = (low + high) / 2 + ((high - low) * moved[1]) / WINDOW_DRAG_PIXELS;
       const half = ((high - low) / 2) * Math.exp(moved[0] / WINDOW_DRAG_PIXELS);
       controls.onWindow([level - half, level + half]);
-    } else controls.onMark({ shape: start.tool, from: start.spot, to: spot });
+    } else if (start.tool === "brush" || start.tool === "erase") extendStroke(start.tool, spot);
+    else if (start.tool !== "polygon") controls.onMark({ shape: start.tool, from: start.spot, to: spot });
   }
 
   const style = {
@@ -145,7 +186,7 @@ export function Pane({ plane, label, controls, gain = 1, wipe, cross, onHover, o
       ref={ref}
       className={`pane tool-${tool}`}
       {...{ onPointerDown, onPointerMove }}
-      onLostPointerCapture={() => (drag.current = undefined)}
+      onLostPointerCapture={endDrag}
       onPointerLeave={() => onHover(undefined)}
       onContextMenu={(event) => event.preventDefault()}
     >
@@ -156,7 +197,17 @@ export function Pane({ plane, label, controls, gain = 1, wipe, cross, onHover, o
           <span className="pane-label right">{wipe.label}</span>
         </div>
       )}
-      <svg aria-hidden>
+      <Overlay overlay={outlines ?? plane.overlay} style={style} />
+      <svg className="marks" aria-hidden>
+        {mark?.path && (
+          <polyline
+            className={mark.shape}
+            points={[mark.path[0], ...mark.path].map(toPane).join(" ")}
+            style={{ strokeWidth: mark.radius && (2 * mark.radius * extent[0]) / plane.width }}
+          />
+        )}
+        {mark?.shape === "polygon" &&
+          mark.path?.map(toPane).map(([cx, cy], i) => <circle key={i} {...{ cx, cy }} r={3} />)}
         {mark?.shape === "line" && <line {...{ x1, y1, x2, y2 }} />}
         {mark?.shape === "box" && <rect {...box} />}
         {mark?.shape === "ellipse" && (

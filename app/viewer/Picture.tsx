@@ -8,6 +8,13 @@ const isPlottable = ({ columns }: Table) =>
   columns.length > 1 &&
   columns.slice(0, 2).every(({ values }) => values.every((value) => typeof value === "number"));
 
+/** A table is plotted as it asks to be. If it does not say, it is plotted if it starts with two columns of numbers. */
+export function isPlotted(table: Table): boolean {
+  if (table.plot) return table.plot.marks?.length > 0;
+  const [first] = table.columns;
+  return isPlottable(table) && (first.values.length > 1 || first.name === "iteration");
+}
+
 export function Facts({ table }: { table: Table }) {
   return (
     <dl className="facts">
@@ -37,14 +44,12 @@ export function Picture({
         {formatNumber(view.value, look && 3)}
       </output>
     );
-  if (view.kind === "table" && !view.plot && !isPlottable(view) && view.columns[0]?.values.length > 1)
-    return <DataTable table={view} label={label} />;
-  if (
-    view.kind === "table" &&
-    !view.plot &&
-    (!isPlottable(view) || (view.columns[0].values.length < 2 && view.columns[0].name !== "iteration"))
-  )
-    return <Facts table={view} />;
+  if (view.kind === "table" && !isPlotted(view))
+    return view.columns[0]?.values.length === 1 ? (
+      <Facts table={view} />
+    ) : (
+      <DataTable table={view} label={label} />
+    );
   return (
     <>
       <Chart data={view} label={label} look={look} />

@@ -11,9 +11,15 @@ interface Props extends Pick<
   label: string;
   window?: Range;
   map?: ColourMap;
-  /** By default it fills a square parent as far as its aspect allows. */
+  /** By default it is `fitted`. */
   style?: CSSProperties;
 }
+
+/** The size at which a plane fills a square parent as far as its aspect allows. */
+export const fitted = (plane: PlaneView): CSSProperties => ({
+  width: `${100 * Math.min(1, aspectOf(plane))}%`,
+  height: `${100 / Math.max(1, aspectOf(plane))}%`,
+});
 
 export function PlaneCanvas({
   plane,
@@ -25,14 +31,5 @@ export function PlaneCanvas({
 }: Props) {
   const ref = useRef<HTMLCanvasElement>(null);
   useLayoutEffect(() => void paint(ref.current!, plane, [low, high], map), [plane, low, high, map]);
-  const aspect = aspectOf(plane);
-  return (
-    <canvas
-      {...rest}
-      ref={ref}
-      role="img"
-      aria-label={label}
-      style={style ?? { width: `${100 * Math.min(1, aspect)}%`, height: `${100 / Math.max(1, aspect)}%` }}
-    />
-  );
+  return <canvas {...rest} ref={ref} role="img" aria-label={label} style={style ?? fitted(plane)} />;
 }

@@ -42,7 +42,7 @@ export function SidePanel({ plane, window: [low, high], mark, onWindow }: Props)
   );
   const profile = useMemo(() => mark?.shape === "line" && profileAlong(plane, mark), [plane, mark]);
   const region = useMemo((): Table | undefined => {
-    if (!mark || mark.shape === "line") return undefined;
+    if (mark?.shape !== "box" && mark?.shape !== "ellipse") return undefined;
     return {
       kind: "table",
       columns: Object.entries(regionStatistics(plane, mark)).map(([name, value]) => ({
@@ -97,8 +97,8 @@ export function SidePanel({ plane, window: [low, high], mark, onWindow }: Props)
       )}
       {!mark && (
         <p className="quiet">
-          Draw a line for a profile, or a box or an ellipse for statistics. The wheel zooms; Shift-drag pans;
-          right-drag sets the window.
+          Draw a line for a profile, or a box or an ellipse for statistics. Polygons and the brush make named
+          regions. The wheel zooms; Shift-drag pans; right-drag sets the window.
         </p>
       )}
     </>

@@ -11,7 +11,7 @@ import { Select } from "../ui/Select.tsx";
 import { DataTable } from "./DataTable.tsx";
 import { ExportMenu } from "./ExportMenu.tsx";
 import { ImageViewer } from "./ImageViewer.tsx";
-import { Picture } from "./Picture.tsx";
+import { isPlotted, Picture } from "./Picture.tsx";
 import { useShown } from "./useShown.ts";
 
 const PROJECTIONS = ["kx-ky", "kx-kz", "ky-kz"];
@@ -25,6 +25,7 @@ export function ViewerDialog({ source: ref }: { source: Ref }) {
     maxSize: 64,
     across: projection ? [projection[1], projection[4]] : undefined,
   });
+  const listed = view?.kind === "table" && !isPlotted(view);
   useEffect(() => watch(source), [source]);
   return (
     <Dialog title={node ? titleOf(node, catalogue) : ref} size="full">
@@ -46,13 +47,20 @@ export function ViewerDialog({ source: ref }: { source: Ref }) {
               />
             )}
             <span className="grow" />
-            {view.kind !== "number" && <ExportMenu label="Export the figure" stem={source} data={view} />}
+            {view.kind !== "number" && (
+              <ExportMenu
+                label="Export the figure"
+                stem={source}
+                data={view}
+                figure={listed ? false : undefined}
+              />
+            )}
           </div>
           <div className="stage plain">
             <Picture view={view} label={`Plot of ${source}`} />
           </div>
           <div className="viewer-side">
-            {view.kind === "table" ? (
+            {view.kind === "table" && !listed ? (
               <DataTable table={view} label="Values" />
             ) : (
               <p className="quiet">{status.outputs[source.split(".")[1]]?.summary}</p>

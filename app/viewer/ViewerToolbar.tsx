@@ -1,10 +1,13 @@
 import {
+  Brush,
   Circle,
   Contrast,
   Crosshair,
+  Eraser,
   Hand,
   type LucideIcon,
   Maximize,
+  Pentagon,
   Ruler,
   Scan,
   SquareDashed,
@@ -28,10 +31,17 @@ const TOOLS: [Tool, LucideIcon, string][] = [
   ["ellipse", Circle, "Ellipse region"],
 ];
 
+const DRAWING_TOOLS: typeof TOOLS = [
+  ["polygon", Pentagon, "Polygon"],
+  ["brush", Brush, "Brush"],
+  ["erase", Eraser, "Eraser"],
+];
+
 interface Props {
   look: Look;
   controls: Controls;
   canLocate: boolean;
+  canDraw: boolean;
   onLook(look: Partial<Look>): void;
   onTool(tool: Tool): void;
   exportMenu: ReactNode;
@@ -48,6 +58,7 @@ export function ViewerToolbar({
   look,
   controls: { tool, camera, onCamera },
   canLocate,
+  canDraw,
   onLook,
   onTool,
   exportMenu,
@@ -75,7 +86,7 @@ export function ViewerToolbar({
       </label>
       {children}
       <span className="row tight" role="group" aria-label="Tool">
-        {TOOLS.slice(canLocate ? 0 : 1).map(([name, icon, label]) => (
+        {[...TOOLS.slice(canLocate ? 0 : 1), ...(canDraw ? DRAWING_TOOLS : [])].map(([name, icon, label]) => (
           <IconButton key={name} {...{ icon, label }} pressed={tool === name} onClick={() => onTool(name)} />
         ))}
       </span>

@@ -3,13 +3,13 @@ import * as Plot from "@observablehq/plot";
 import type { FigureLook } from "../../runtime/lab/schema.ts";
 import { formatNumber } from "../../runtime/numbers.ts";
 import type { CurvesView, Range, Table } from "../../workers/views/types.ts";
+import { INK, keyOf, LIMIT_INK, seriesInk } from "./chart-key.ts";
 import { declaredPlot } from "./declared-plot.ts";
 import { hasObjective, objectiveCurves } from "./objective.ts";
 
 export type ChartData =
   CurvesView | Table | { kind: "histogram"; counts: number[]; range: Range; window: Range };
 
-const INK = "var(--accent, #0f6f7c)";
 const tickFormat = (value: number) => formatNumber(value, 3);
 const axis = (label: string, ticks: number): Plot.ScaleOptions => ({
   label,
@@ -53,9 +53,6 @@ const spansDecades = (values: number[]) =>
 const decades = (value: number) =>
   Math.abs(Math.log10(value) - Math.round(Math.log10(value))) < 1e-9 ? tickFormat(value) : "";
 
-const CURVE_INKS = [INK, "#d9822b", "#8a63d2"];
-const LIMIT_INK = "#d1453b";
-
 /** Each curve in a colour of its own, with a key above the plot. Limits are dashed, and triggers are dots. */
 function namedCurves(x: number[], y: number[], names: string[]): Plot.Markish[] {
   const all = [...new Set(names)];
@@ -63,7 +60,7 @@ function namedCurves(x: number[], y: number[], names: string[]): Plot.Markish[] 
   return all.flatMap((name) => {
     const rows = [...names.keys()].filter((row) => names[row] === name);
     const place = keyed.indexOf(name);
-    const stroke = place < 0 ? LIMIT_INK : CURVE_INKS[place % CURVE_INKS.length];
+    const stroke = place < 0 ? LIMIT_INK : seriesInk(place);
     const dx = -keyed.slice(place + 1).reduce((sum, later) => sum + 7 * (later.length + 1), 0);
     const at = { x: (row: number) => x[row], y: (row: number) => y[row] };
     return [
@@ -82,61 +79,33 @@ function namedCurves(x: number[], y: number[], names: string[]): Plot.Markish[] 
   });
 }
 
-const TERM_INKS = [...CURVE_INKS, "#3d9a50", LIMIT_INK, "#c4559b", "#8a6a4a"];
-
-/** Places the names of a key from left to right, in as many rows as the width asks for. Lengths are in pixels. */
-function keyPlaces(names: string[], width: number, fontSize: number): { dx: number; row: number }[] {
-  let dx = 0;
-  let row = 0;
-  return names.map((name) => {
-    const length = 0.58 * fontSize * name.length;
-    if (dx > 0 && dx + length > width) {
-      dx = 0;
-      row++;
-    }
-    const place = { dx, row };
-    dx += length + fontSize;
-    return place;
-  });
-}
-
 /** The objective and each of its terms against the iteration, with a key above them. */
 function objectivePlot(data: Table, width: number, ticks: number): Plot.PlotOptions {
   const lines = objectiveCurves(data);
   const count = lines[0].values.length;
   const positive = lines.flatMap(({ values }) => values.filter((value) => value > 0));
   const log = spansDecades(positive);
-  const fontSize = ticks > 4 ? 12 : 10;
-  const rowHeight = fontSize + 3;
-  // The key starts above the labels of the ticks, so that it has nearly the whole width.
-  const indent = 3.6 * fontSize;
-  const places = keyPlaces(
+  const inks = lines.map((_, i) => (i === 0 ? "currentColor" : seriesInk(i - 1)));
+  const key = keyOf(
     lines.map(({ name }) => name),
-    width - 2 * fontSize,
-    fontSize,
+    inks,
+    width,
+    ticks,
   );
-  const rows = places[places.length - 1].row + 1;
-  const marks = lines.flatMap(({ name, values }, i) => {
-    const ink = i === 0 ? "currentColor" : TERM_INKS[(i - 1) % TERM_INKS.length];
+  const marks = lines.flatMap(({ values }, i) => {
+    const ink = inks[i];
     const at = {
       x: (_: number, row: number) => row + 1,
       y: (value: number) => (log && value <= 0 ? NaN : value),
     };
-    const { dx, row } = places[i];
     return [
       Plot.line(values, { ...at, stroke: ink, strokeWidth: i === 0 ? 2.2 : 1.3 }),
       count === 1 ? Plot.dot(values, { ...at, r: 2, fill: ink }) : undefined,
-      Plot.text([name], {
-        frameAnchor: "top-left",
-        dx: dx - indent,
-        dy: (row - rows) * rowHeight - 3,
-        fill: ink,
-        fontWeight: 600,
-      }),
+      key.marks[i],
     ];
   });
   return {
-    marginTop: rows * rowHeight + 9,
+    marginTop: key.height,
     x: { ...axis("iteration", Math.min(ticks, Math.max(1, count - 1))), inset: 5 },
     y: {
       ...axis("", ticks),
@@ -214,7 +183,7 @@ function histogram({
 function plotOf(data: ChartData, width: number, height: number, ticks: number): Plot.PlotOptions {
   if (data.kind === "curves") return curves(data, width, height, ticks);
   if (data.kind === "histogram") return histogram(data);
-  if (data.plot) return declaredPlot(data, INK, ticks);
+  if (data.plot) return declaredPlot(data, width, ticks);
   return hasObjective(data) ? objectivePlot(data, width, ticks) : table(data, ticks);
 }
 

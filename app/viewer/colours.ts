@@ -46,3 +46,8 @@ export function colourTable(map: ColourMap): Uint32Array {
   }
   return tables.get(map)!;
 }
+
+const OVERLAY_INKS = ["#4fd8eb", "#ffb054", "#c3a2ff", "#7ee081", "#ff7d73", "#ff9bd6", "#d9b38c"];
+
+/** The colour of a region's outline. It is a lighter shade of the colour of the region's curve. */
+export const overlayInk = (index: number): string => OVERLAY_INKS[index % OVERLAY_INKS.length];

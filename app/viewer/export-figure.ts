@@ -3,7 +3,7 @@ import type { PlaneView, Range } from "../../workers/views/types.ts";
 import { askToExport } from "../engine/sync.ts";
 import { download } from "../library/downloads.ts";
 import type { ChartData } from "./charts.ts";
-import { type ColourMap, colourStops } from "./colours.ts";
+import { type ColourMap, colourStops, overlayInk } from "./colours.ts";
 import { roundLength, valueLabel } from "./measure.ts";
 import { aspectOf, paint } from "./paint.ts";
 
@@ -19,6 +19,33 @@ function element(
   for (const [key, value] of Object.entries(attributes)) made.setAttribute(key, String(value));
   made.append(...children);
   return made;
+}
+
+function overlayOver(
+  { width, height, drawings }: NonNullable<PlaneView["overlay"]>,
+  box: Record<string, number>,
+): SVGElement[] {
+  const paths = drawings.map(({ path }, i) =>
+    element("path", { d: path, fill: "none", stroke: overlayInk(i), "vector-effect": "non-scaling-stroke" }),
+  );
+  const names = drawings.flatMap(({ name = "", anchor }, i) =>
+    anchor
+      ? element(
+          "text",
+          {
+            x: box.x + (anchor[0] * box.width) / width,
+            y: box.y + (anchor[1] * box.height) / height - 3,
+            fill: overlayInk(i),
+            "text-anchor": "middle",
+          },
+          name,
+        )
+      : [],
+  );
+  return [
+    element("svg", { ...box, viewBox: `0 0 ${width} ${height}`, preserveAspectRatio: "none" }, ...paths),
+    ...names,
+  ];
 }
 
 export interface Panel {
@@ -58,6 +85,7 @@ export function planeFigure(panels: Panel[], window: Range, map: ColourMap): SVG
         preserveAspectRatio: "none",
         "image-rendering": "pixelated",
       }),
+      ...(plane.overlay ? overlayOver(plane.overlay, { x: left, y: top, width, height }) : []),
       ...(plane.metric ? bar : []),
     ];
   });

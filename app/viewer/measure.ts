@@ -4,9 +4,12 @@ import type { CurvesView, PlaneView, Range } from "../../workers/views/types.ts"
 export type Spot = [x: number, y: number];
 
 export interface Mark {
-  shape: "line" | "box" | "ellipse";
+  shape: "line" | "box" | "ellipse" | "polygon" | "brush" | "erase";
   from: Spot;
   to: Spot;
+  /** The corners of a polygon so far, or the way that a brush of this `radius` has gone. */
+  path?: Spot[];
+  radius?: number;
 }
 
 const clamp = (value: number, size: number) => Math.max(0, Math.min(size - 1, value));

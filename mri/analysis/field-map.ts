@@ -3,8 +3,10 @@ import { arrange, indicesOf, matrixOf, sizeOf, toComplex } from "../data/array.t
 import { type Image, INNER_AXES, outerAxes, stackImage } from "../data/image.ts";
 import { type Matrix, product } from "../data/matrix.ts";
 import { concatenate } from "../data/pick.ts";
+import { type Report, SILENT } from "../data/report.ts";
 import { extent, magnitudes } from "../data/statistics.ts";
 import { fft } from "../fourier/fft.ts";
+import { countJumps, unwrapVolume } from "./images/unwrap.ts";
 
 /** Below this share of the peak power a voxel has no phase to speak of, and takes that of its surroundings. */
 const FAINT = 0.01;
@@ -40,43 +42,63 @@ function crossProduct(
   return cross;
 }
 
+/** The phase of a cross product after smoothing, and its strength. Faint voxels take the phase of their surroundings. */
+function smoothedPhase(cross: Float32Array, bright: Float32Array, matrix: Matrix, smoothing: number) {
+  const kept = cross.map((value, i) => value * bright[i >> 1]);
+  const far = blurred(kept, matrix, Math.max(...matrix) / 12);
+  const sum = blurred(kept, matrix, smoothing).map((near, i) => near + 1e-3 * far[i]);
+  const strength = magnitudes(sum);
+  return { strength, phase: strength.map((_, i) => Math.atan2(sum[2 * i + 1], sum[2 * i])) };
+}
+
+/** `wraps` says whether the phase between the first two echoes jumps in many places. */
 function fieldOf(
   echoes: Float32Array[],
   timesMs: readonly number[],
   matrix: Matrix,
   smoothing: number,
-): Float32Array {
+  unwrap: boolean,
+): { field: Float32Array; wraps: boolean } {
   const voxels = product(matrix);
   const gain = (extent(magnitudes(echoes[0]))[1] || 1) ** -2;
-  const field = new Float32Array(voxels);
-  const certainty = new Float32Array(voxels);
-  let power: Float32Array | undefined;
-  // The closest echo comes first and cannot wrap within ±1/(2Δt); each later one refines what is known.
-  for (let echo = 1; echo < echoes.length; echo++) {
-    const span = (2 * Math.PI * (timesMs[echo] - timesMs[0])) / 1000;
-    const cross = crossProduct(echoes[0], echoes[echo], voxels, gain);
-    power ??= magnitudes(cross);
-    const faint = FAINT * extent(power)[1];
-    const kept = cross.map((value, i) => (power![i >> 1] > faint ? value : 0));
-    const near = blurred(kept, matrix, smoothing);
-    const far = blurred(kept, matrix, Math.max(...matrix) / 12);
+  const crossWith = (echo: number) => crossProduct(echoes[0], echoes[echo], voxels, gain);
+  const spanOf = (echo: number) => (2 * Math.PI * (timesMs[echo] - timesMs[0])) / 1000;
+  const power = magnitudes(crossWith(1));
+  const faint = FAINT * extent(power)[1];
+  const bright = power.map((value) => Number(value > faint));
+  // The closest echo cannot wrap within ±1/(2Δt), or is unwrapped in space. Each later one refines what is known.
+  const first = smoothedPhase(crossWith(1), bright, matrix, smoothing);
+  const field = (unwrap ? unwrapVolume(first.phase, first.strength, matrix) : first.phase).map(
+    (phase) => phase / spanOf(1),
+  );
+  const certainty = first.strength.map((strength) => strength * spanOf(1) ** 2);
+  for (let echo = 2; echo < echoes.length; echo++) {
+    const span = spanOf(echo);
+    const { phase, strength } = smoothedPhase(crossWith(echo), bright, matrix, smoothing);
     for (let i = 0; i < voxels; i++) {
-      const re = near[2 * i] + 1e-3 * far[2 * i];
-      const im = near[2 * i + 1] + 1e-3 * far[2 * i + 1];
-      const turns = (Math.atan2(im, re) - span * field[i]) / (2 * Math.PI);
-      const weight = Math.hypot(re, im) * span * span;
+      const turns = (phase[i] - span * field[i]) / (2 * Math.PI);
+      const weight = strength[i] * span * span;
       certainty[i] += weight;
       if (weight > 0)
         field[i] += ((weight / certainty[i]) * 2 * Math.PI * (turns - Math.round(turns))) / span;
     }
   }
-  const faint = FAINT * extent(power!)[1];
-  const [lowest, highest] = extent(field.filter((_, i) => power![i] >= faint));
-  return field.map((value) => Math.min(highest, Math.max(lowest, value)));
+  const [lowest, highest] = extent(field.filter((_, i) => power[i] >= faint));
+  const strong = power.map((value) => Number(value > 10 * faint));
+  return {
+    field: field.map((value) => Math.min(highest, Math.max(lowest, value))),
+    wraps: !unwrap && countJumps(first.phase, strong, matrix) > voxels / Math.max(...matrix) / 8,
+  };
 }
 
-/** In Hz. `smoothing` is a Gaussian's deviation, in voxels. */
-export function fieldMap(image: Image, timesMs: readonly number[], smoothing: number): Image {
+/** In Hz. `smoothing` is a Gaussian's deviation, in voxels. With `unwrap` the field may exceed ±1/(2Δt). */
+export function fieldMap(
+  image: Image,
+  timesMs: readonly number[],
+  smoothing: number,
+  unwrap = false,
+  report: Report = SILENT,
+): Image {
   const count = sizeOf(image, "echo");
   if (count < 2)
     throw new Error(
@@ -100,10 +122,20 @@ export function fieldMap(image: Image, timesMs: readonly number[], smoothing: nu
       timesMs,
       matrix,
       smoothing,
+      unwrap,
     ),
   );
+  if (fields.some(({ wraps }) => wraps))
+    report.warn(
+      "The phase between the first two echoes wraps, so parts of the field map are wrong. Turn on unwrap, or use closer echoes.",
+    );
   return {
-    ...stackImage(concatenate(fields), { matrix, outer, real: true, geometry: image.geometry }),
+    ...stackImage(concatenate(fields.map(({ field }) => field)), {
+      matrix,
+      outer,
+      real: true,
+      geometry: image.geometry,
+    }),
     unit: "Hz",
   };
 }

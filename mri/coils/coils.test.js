@@ -86,7 +86,9 @@ test("without a sampled centre ESPIRiT says so, and gives way", () => {
   const scan = measure(matrix, cartesian(matrix, 2, 2), birdcage(4, matrix));
   estimateSlice(scan, DEFAULT_MAPS, { warn: (text) => warned.push(text) });
   expect(warned.join()).toMatch(/centre of 24 × 3 cells.*low-resolution/);
-  expect(() => estimateSlice(scan, { ...DEFAULT_MAPS, sets: 2 }, SILENT)).toThrow(/Wire in a prescan/);
+  expect(() => estimateSlice(scan, { ...DEFAULT_MAPS, sets: 2 }, SILENT)).toThrow(
+    /Set method to nlinv.*wire in a prescan/,
+  );
 });
 
 test("two sets of maps explain an object that is larger than the field of view, and one does not", () => {

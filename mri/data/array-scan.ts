@@ -1,5 +1,6 @@
 // A bare array as a scan, and the same samples again under other names for the array's axes.
 import { arrange, matrixOf, type NdArray, sizeOf } from "./array.ts";
+import { fingerprintOf } from "./floats.ts";
 import {
   type ArrayOrigin,
   bareHeader,
@@ -27,13 +28,6 @@ export function spokenAxes(axes: string[], fastestFirst?: boolean): string {
 }
 
 /** A number that changes when the samples are scaled, mixed or moved. */
-function fingerprintOf(data: Float32Array): number {
-  const step = Math.ceil(data.length / 4096);
-  let sum = 0;
-  for (let i = 0; i < data.length; i += step) sum += data[i] * (1 + (i % 251));
-  return sum;
-}
-
 /** `origin` describes the whole array, of which this one may be a selection. */
 export function scanOfArray(
   array: NdArray,

@@ -10,3 +10,11 @@ export function newFloats(count: number): Float32Array {
       "Reduce the matrix, or select fewer slices, frames or coils.",
   );
 }
+
+/** A cheap sum over some of the values, which tells whether they have been changed. */
+export function fingerprintOf(data: Float32Array): number {
+  const step = Math.ceil(data.length / 4096);
+  let sum = 0;
+  for (let i = 0; i < data.length; i += step) sum += data[i] * (1 + (i % 251));
+  return sum;
+}

@@ -23,6 +23,19 @@ export interface Image extends NdArray {
   slabAxis?: string;
   /** What each index of an axis stands for, such as the values of a sweep. */
   labels?: Record<string, string[]>;
+  overlay?: Overlay;
+}
+
+/** What figures draw over an image: the outlines of masks, or a deformation field. */
+export interface Overlay {
+  style: "outlines" | "arrows" | "grid";
+  values: Image;
+  /** The voxels from one arrow or line to the next. */
+  step?: number;
+  /** The displacements are drawn so many times as large. */
+  gain?: number;
+  /** Identifies the values of the image that it belongs to. */
+  drawnFor: string;
 }
 
 export const UNKNOWN_AXIS = "unknown";

@@ -20,6 +20,9 @@ export interface PlotMark {
   type: (typeof MARK_TYPES)[number];
   x?: string;
   y?: string;
+  /** The ends of a rule, such as an error bar. */
+  y1?: string;
+  y2?: string;
   z?: string;
   text?: string;
   stroke?: string;

@@ -8,6 +8,14 @@ export interface Table {
   plot?: PlotSpec;
 }
 
+export type Row = Record<string, number | string>;
+
+/** A table that figures show as rows and columns, and never as a plot. */
+export const listOf = (rows: Row[], names?: string[]): Table => ({
+  ...tableOf(rows, names),
+  plot: { marks: [] },
+});
+
 /** A table from rows. Its columns are the `names`, or else the keys of the first row. */
 export function tableOf(rows: Record<string, number | string>[], names = Object.keys(rows[0] ?? {})): Table {
   return { kind: "table", columns: names.map((name) => ({ name, values: rows.map((row) => row[name]) })) };

@@ -37,3 +37,6 @@ export function linksOf(series: Shape, cyclic = true, along = timeAxesOf(series)
   });
   return links;
 }
+
+/** The same pair, from the later image to the earlier one. */
+export const reversed = ({ axis, from, to }: Link): Link => ({ axis, from: to, to: from });

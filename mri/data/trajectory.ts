@@ -33,6 +33,8 @@ export interface Trajectory extends Layout {
   geometry?: Geometry;
   /** Density weights that came with the trajectory. */
   storedWeights?: Float32Array;
+  /** How much each readout counts in its bin, from 0 to 1. Density weights are multiplied by it. */
+  softWeights?: Float32Array;
   /** Of each sample, since its excitation, if the sequence is known. */
   timesMs?: Float32Array;
   /** What a sequence asked of the gradients, which no one has measured or corrected. */

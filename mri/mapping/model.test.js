@@ -35,9 +35,11 @@ function expectJacobian({ channels, signal, linearised }, seed) {
     return amplitude ? 0.5 + share : low + (0.25 + share / 2) * (high - low);
   });
   const [values, length] = [outputs(linearised, state), outputs(signal, state).length];
-  channels.forEach(({ name }, c) => {
-    const [up, down] = [1e-5, -1e-5].map((step) => outputs(signal, state.with(c, state[c] + step)));
-    const differences = up.map((value, k) => (value - down[k]) / 2e-5);
+  channels.forEach(({ name, amplitude, low, high }, c) => {
+    // The error of a difference grows with its step, which must therefore be small against the quantity's range.
+    const step = 1e-5 * (amplitude ? 1 : Math.min(1, 10 * (high - low)));
+    const [up, down] = [step, -step].map((change) => outputs(signal, state.with(c, state[c] + change)));
+    const differences = up.map((value, k) => (value - down[k]) / (2 * step));
     const error = Math.hypot(...differences.map((value, k) => value - values[(c + 1) * length + k]));
     // Some derivatives are zero, and leave only the differences' rounding.
     expect(error, name).toBeLessThan(1e-6 * Math.hypot(...differences) + 1e-10);

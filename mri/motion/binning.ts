@@ -7,11 +7,19 @@ import { type Table, tableOf } from "../data/table.ts";
 import type { Acquisition } from "../preparation/acquisition.ts";
 import { take } from "../preparation/take.ts";
 import { everyReadout } from "../sampling/readouts.ts";
+import { binsOf, type Reach } from "./memberships.ts";
 import { lastBefore, median, readoutTimes, tracesOf, triggersOf, valueAt } from "./signal.ts";
 
-export const BIN_METHODS = ["cardiac", "respiratory", "time", "cardiac-respiratory", "cardiac-time"] as const;
+export const BIN_METHODS = [
+  "cardiac",
+  "respiratory",
+  "time",
+  "cardiac-respiratory",
+  "cardiac-time",
+  "file",
+] as const;
 
-export interface BinOptions {
+export interface BinOptions extends Partial<Reach> {
   method: (typeof BIN_METHODS)[number];
   phases: number;
   frames: number;
@@ -82,10 +90,6 @@ function edgesOf(name: string, given: number[], count: number): number[] {
   return given.map((edge) => edge / 100);
 }
 
-/** The last bin includes its upper edge. Shares outside the edges get -1. */
-const binOf = (edges: number[], share: number) =>
-  share <= edges.at(-1)! ? Math.min(lastBefore(edges, share), edges.length - 2) : -1;
-
 /** Where each kept readout's value stands among all of theirs, from 0 to 1: by its rank, or within their range. */
 function standing(values: Float64Array, kept: number[], byRank: boolean): Float64Array {
   const sorted = kept.toSorted((a, b) => values[a] - values[b]);
@@ -135,6 +139,73 @@ function census(layout: Layout, [phases, frames]: number[]): Table {
   );
 }
 
+interface Member {
+  readout: number;
+  phase: number;
+  frame: number;
+  weight: number;
+}
+
+/** A scan with a copy of each readout for each of its bins. `losses` says what was left out. */
+function intoBins(
+  given: Acquisition,
+  members: Member[],
+  bins: number[],
+  losses: string[],
+  report: Report,
+): Acquisition & { counts: Table } {
+  const { kspace, trajectory } = take(
+    given,
+    members.map(({ readout }) => readout),
+  );
+  const counters = {
+    ...trajectory.counters,
+    phase: Int32Array.from(members, ({ phase }) => phase),
+    frame: Int32Array.from(members, ({ frame }) => frame),
+  };
+  const counts = census({ ...trajectory, counters }, bins);
+  const sizes = counts.columns[1].values as number[];
+  const range = [...new Set(extent(sizes))].map(rounded).join(" to ");
+  report.note(
+    `${plural(sizes.length, "bin")} of ${range} readouts.${losses.length > 0 ? ` Left out ${losses.join(", ")}.` : ""}`,
+  );
+  const weights = Float32Array.from(members, ({ weight }, i) => weight * (trajectory.softWeights?.[i] ?? 1));
+  const softWeights = weights.every((weight) => weight === 1) ? undefined : weights;
+  return {
+    kspace: { ...kspace, readouts: { ...kspace.readouts, counters } },
+    // Weights that came with the whole scan do not fit its bins.
+    trajectory: { ...trajectory, counters, storedWeights: undefined, softWeights },
+    counts,
+  };
+}
+
+/** Sorts readouts into the bins along `axis` in which they have a weight above 0. `masks` has each bin's weights. */
+export function binByMasks(
+  given: Acquisition,
+  masks: Float32Array[],
+  axis: "frame" | "phase",
+  report: Report,
+): Acquisition & { counts: Table } {
+  const readouts = everyReadout(given.trajectory);
+  const members = readouts.flatMap((readout) =>
+    masks.flatMap((mask, bin) =>
+      mask[readout] > 0 ? { readout, phase: 0, frame: 0, [axis]: bin, weight: mask[readout] } : [],
+    ),
+  );
+  if (members.length === 0)
+    throw new Error(
+      "The file puts no readout into any bin. Check that it has a 1 for each readout of a bin.",
+    );
+  const lost = readouts.length - new Set(members.map(({ readout }) => readout)).size;
+  return intoBins(
+    given,
+    members,
+    axis === "phase" ? [masks.length, 1] : [1, masks.length],
+    lost > 0 ? [`${lost} in no bin`] : [],
+    report,
+  );
+}
+
 /** Phases and frames that the scan had before are pooled. The readouts keep their order and their times. */
 export function binReadouts(
   given: Acquisition,
@@ -166,29 +237,23 @@ export function binReadouts(
   }
   const byRank = options.equal === "counts" && options.frameEdges.length === 0;
   const shares = standing(method.endsWith("respiratory") ? depths! : timeMs, kept, byRank);
-  const phaseOf = (i: number) => binOf(phaseEdges, phases[i]);
-  const frameOf = (i: number) => binOf(frameEdges, shares[i]);
-  keep((i) => phaseOf(i) >= 0 && frameOf(i) >= 0, "outside the edges");
-
-  const { kspace, trajectory } = take(
-    { ...given, kspace: { ...given.kspace, readouts: { ...given.kspace.readouts, timeMs } } },
-    kept,
+  const reach = { overlap: options.overlap ?? 0, soft: options.soft ?? false };
+  const membersOf = (readout: number): Member[] =>
+    binsOf(phaseEdges, phases[readout], reach, true).flatMap(([phase, inPhase]) =>
+      binsOf(frameEdges, shares[readout], reach, false).map(([frame, inFrame]) => ({
+        readout,
+        phase,
+        frame,
+        weight: inPhase * inFrame,
+      })),
+    );
+  keep((i) => membersOf(i).length > 0, "outside the edges");
+  const timed = { ...given, kspace: { ...given.kspace, readouts: { ...given.kspace.readouts, timeMs } } };
+  return intoBins(
+    timed,
+    kept.flatMap(membersOf),
+    [phaseEdges.length - 1, frameEdges.length - 1],
+    losses,
+    report,
   );
-  const counters = {
-    ...trajectory.counters,
-    phase: Int32Array.from(kept, phaseOf),
-    frame: Int32Array.from(kept, frameOf),
-  };
-  const counts = census({ ...trajectory, counters }, [phaseEdges.length - 1, frameEdges.length - 1]);
-  const sizes = counts.columns[1].values as number[];
-  const range = [...new Set(extent(sizes))].map(rounded).join(" to ");
-  report.note(
-    `${plural(sizes.length, "bin")} of ${range} readouts.${losses.length > 0 ? ` Left out ${losses.join(", ")}.` : ""}`,
-  );
-  return {
-    kspace: { ...kspace, readouts: { ...kspace.readouts, counters } },
-    // Weights that came with the whole scan do not fit its bins.
-    trajectory: { ...trajectory, counters, storedWeights: undefined },
-    counts,
-  };
 }

@@ -3,11 +3,11 @@ import { arrange, matrixOf, sizeOf, SPATIAL_AXES, toComplex } from "../data/arra
 import { newFloats } from "../data/floats.ts";
 import { type Image, outerAxes, stackImage } from "../data/image.ts";
 import { product } from "../data/matrix.ts";
-import { extent, magnitudes, quantile } from "../data/statistics.ts";
-import { linksOf, timeAxesOf } from "../data/time-axes.ts";
+import { magnitudes } from "../data/statistics.ts";
+import { linksOf, reversed, timeAxesOf } from "../data/time-axes.ts";
 import type { Work } from "../data/work.ts";
 import { ALONG_AXIS, COMPONENT_AXIS, FIELD_WIDTH } from "../operators/warp.ts";
-import { opticalFlow } from "./optical-flow.ts";
+import { brightnessOf, opticalFlow } from "./optical-flow.ts";
 
 const VOLUME = SPATIAL_AXES.toReversed();
 /** Pairs that are registered between two pauses. */
@@ -15,20 +15,25 @@ const BATCH = 4;
 
 /**
  * Each image's field points from its voxels to where their tissue lies in the next image, in voxels. A series
- * with phases and frames has a field along each. `distance` is the field's length.
+ * with phases and frames has a field along each. `distance` is the field's length. `backward` fields point to the
+ * image before instead.
  */
-export function* estimateMotion(series: Image, stiffness: number): Work<{ fields: Image; distance: Image }> {
+export function* estimateMotion(
+  series: Image,
+  stiffness: number,
+  backward = false,
+): Work<{ fields: Image; distance: Image }> {
   if (sizeOf(series, "coil") > 1)
     throw new Error("Motion is estimated from one image a frame. Combine the coils first.");
   const stack = outerAxes(series);
   const matrix = matrixOf(series);
   const along = timeAxesOf(stack);
-  const links = linksOf(stack);
+  const links = backward ? linksOf(stack).map(reversed) : linksOf(stack);
   const voxels = product(matrix);
   const count = product(stack.shape);
   const components = matrix[2] > 1 ? 3 : 2;
   const sizes = magnitudes(toComplex(arrange(series, [...stack.axes, ...VOLUME])));
-  const bright = quantile(sizes, 0.99) || extent(sizes)[1] || 1;
+  const bright = brightnessOf(sizes);
   const fields = newFloats(along.length * count * components * voxels);
   const distance = newFloats(along.length * count * voxels);
   for (let done = 0; done < links.length; done += BATCH) {

@@ -1,5 +1,6 @@
 // Deformations between pairs of images, from coarse to fine.
 import { type Matrix, perAxis, product } from "../data/matrix.ts";
+import { extent, quantile } from "../data/statistics.ts";
 import { withArena } from "../kernels/arena.ts";
 import { parallel } from "../kernels/parallel.ts";
 import { FIELD_WIDTH, warpPlan } from "../operators/warp.ts";
@@ -8,6 +9,8 @@ import { FIELD_WIDTH, warpPlan } from "../operators/warp.ts";
 const SHORTEST = 16;
 const WARPS = 3;
 const SWEEPS = 15;
+/** The linearised misfit holds only this far, in voxels. Longer steps let the field run away at sharp, bright edges. */
+const LONGEST_STEP = 1;
 
 /** Calls `visit` with each voxel of a series and the voxel of the coarser series that holds it. */
 function eachVoxel(fine: Matrix, coarse: Matrix, count: number, visit: (at: number, parent: number) => void) {
@@ -28,15 +31,26 @@ function shrunk(images: Float32Array, fine: Matrix, coarse: Matrix, count: numbe
   return means;
 }
 
+function limitSteps(fields: Float32Array, before: Float32Array): void {
+  for (let i = 0; i < before.length; i++)
+    fields[i] = Math.max(before[i] - LONGEST_STEP, Math.min(before[i] + LONGEST_STEP, fields[i]));
+}
+
+/** What images are divided by for `opticalFlow`. It is near their peak, since in a volume the bright parts can be very few. */
+export const brightnessOf = (magnitudes: Float32Array): number =>
+  quantile(magnitudes, 0.999) || extent(magnitudes)[1] || 1;
+
 /**
  * For each pair, the field d with moving(r + d(r)) ≈ fixed(r). The images are complex numbers of about unit size,
- * whose real parts count. `stiffness` weights |∇d|² against the squared misfit.
+ * whose real parts count. `stiffness` weights |∇d|² against the squared misfit. On each level the moving
+ * image is warped and the field improved `warps` times.
  */
 export function opticalFlow(
   fixed: Float32Array,
   moving: Float32Array,
   matrix: Matrix,
   stiffness: number,
+  warps = WARPS,
 ): Float32Array {
   const voxels = product(matrix);
   const count = fixed.length / (2 * voxels);
@@ -44,7 +58,7 @@ export function opticalFlow(
   const coarse = perAxis((axis) => (matrix[axis] < SHORTEST ? matrix[axis] : Math.ceil(matrix[axis] / 2)));
   if (product(coarse) < voxels) {
     const [a, b] = [fixed, moving].map((images) => shrunk(images, matrix, coarse, count));
-    const rough = opticalFlow(a, b, coarse, stiffness);
+    const rough = opticalFlow(a, b, coarse, stiffness, warps);
     const zoom = perAxis((axis) => (coarse[axis] < matrix[axis] ? 2 : 1));
     eachVoxel(matrix, coarse, count, (at, parent) => {
       for (let axis = 0; axis < 3; axis++)
@@ -56,8 +70,9 @@ export function opticalFlow(
     const warped = arena.vector(source.length);
     const { forward } = warpPlan(matrix, fields);
     const job = { items: count, scratchBytes: 16 * voxels };
-    for (let round = 0; round < WARPS; round++) {
+    for (let round = 0; round < warps; round++) {
       forward(source, warped);
+      const before = fields.toArray();
       parallel(
         "relaxFlow",
         job,
@@ -68,6 +83,7 @@ export function opticalFlow(
         stiffness,
         SWEEPS,
       );
+      limitSteps(fields.values, before);
     }
     return fields.toArray();
   });

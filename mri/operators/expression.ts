@@ -28,6 +28,7 @@ export interface Leaf<Settings = unknown> extends Shapes {
     | "diagonal"
     | "coil-maps"
     | "differences"
+    | "temporal-differences"
     | "wavelet"
     | "fft"
     | "cosine"

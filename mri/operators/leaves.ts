@@ -8,6 +8,7 @@ import type { Leaf, LeafKind } from "./expression.ts";
 import { FFT } from "./fft.ts";
 import { NONUNIFORM } from "./nonuniform.ts";
 import { RADON } from "./radon.ts";
+import { TEMPORAL_DIFFERENCES } from "./temporal-differences.ts";
 import { WARP } from "./warp.ts";
 import { WAVELET } from "./wavelet.ts";
 
@@ -15,6 +16,7 @@ const KINDS: Record<Leaf["type"], LeafKind<unknown>> = {
   diagonal: DIAGONAL,
   "coil-maps": COIL_MAPS,
   differences: DIFFERENCES,
+  "temporal-differences": TEMPORAL_DIFFERENCES,
   wavelet: WAVELET,
   fft: FFT,
   cosine: COSINE,

@@ -1,7 +1,16 @@
 import { describeShape, type NdArray, sizeOf, SPATIAL_AXES, arrange } from "../data/array.ts";
+import { newFloats } from "../data/floats.ts";
 import { type Matrix, product } from "../data/matrix.ts";
-import { axesWhere, itemCount, shapeOf, spatialSizes } from "../data/shape.ts";
-import type { Link } from "../data/time-axes.ts";
+import {
+  axesWhere,
+  COEFFICIENT_AXIS,
+  itemCount,
+  MAP_AXIS,
+  type Shape,
+  shapeOf,
+  spatialSizes,
+} from "../data/shape.ts";
+import { type Link, timeAxesOf } from "../data/time-axes.ts";
 import type { Arena } from "../kernels/arena.ts";
 import { parallel } from "../kernels/parallel.ts";
 import type { Vector } from "../kernels/vector.ts";
@@ -34,8 +43,45 @@ export function warpPlan(matrix: Matrix, fields: Vector): Plan {
   });
 }
 
+/** Throws unless the deformation fields belong to an image of this shape and to differences along these axes. */
+export function checkMotion(fields: NdArray, shape: Shape, along: string[]): void {
+  if (fields.complex || !fields.axes.includes(COMPONENT_AXIS))
+    throw new Error(
+      "The image that is wired to the input motion is not a deformation field. Wire in the fields of an Estimate motion node.",
+    );
+  const shared = (axis: string) => axis === MAP_AXIS || axis === COEFFICIENT_AXIS;
+  const named = [...shape.axes, ...fields.axes].filter(
+    (axis) => axis !== COMPONENT_AXIS && axis !== ALONG_AXIS,
+  );
+  const time = timeAxesOf(shape);
+  if (
+    !named.every((axis) => shared(axis) || sizeOf(fields, axis) === sizeOf(shape, axis)) ||
+    sizeOf(fields, ALONG_AXIS) !== time.length
+  )
+    throw new Error(
+      `The deformation fields have ${describeShape(fields)}, but the series has ${describeShape(shape)}. ` +
+        "Estimate them from images of the same bins.",
+    );
+  if (!along.every((axis) => time.includes(axis)))
+    throw new Error(
+      `The deformation fields run along ${time.join(" and ")}, but TV along ${along.join(" and ")}. Set axes to time.`,
+    );
+}
+
+/** The fields at these places, as the kernels take them. */
+export function fieldsAt(fields: NdArray, places: Record<string, number>[], voxels: number): Float32Array {
+  const out = newFloats(FIELD_WIDTH * places.length * voxels);
+  places.forEach((at, i) => {
+    const { data } = arrange(fields, [COMPONENT_AXIS, ...SPATIAL_AXES.toReversed()], at);
+    for (let component = 0; component < Math.min(3, sizeOf(fields, COMPONENT_AXIS)); component++)
+      for (let voxel = 0; voxel < voxels; voxel++)
+        out[FIELD_WIDTH * (i * voxels + voxel) + component] = data[component * voxels + voxel];
+  });
+  return out;
+}
+
 /** The chosen images of a series of `count`, one after the other. */
-function selection(voxels: number, count: number, chosen: number[]): Plan {
+export function selection(voxels: number, count: number, chosen: number[]): Plan {
   const image = (series: Vector, index: number) => series.part(index * voxels, voxels);
   return makePlan({
     domain: count * voxels,
@@ -48,13 +94,13 @@ function selection(voxels: number, count: number, chosen: number[]): Plan {
   });
 }
 
-/** x[to](r + d(r)) - x[from](r) for each link: what changes in the tissue itself. `fields` has one d a link. */
+/** x[to](r + d(r)) - x[from](r) for each link: what changes in the tissue itself. `fields` has one d a link, or else d is 0. */
 export function movingDifferences(
   arena: Arena,
   matrix: Matrix,
   count: number,
   links: Link[],
-  fields: Float32Array,
+  fields?: Float32Array,
 ): Plan {
   const end = (name: "from" | "to") =>
     selection(
@@ -62,7 +108,7 @@ export function movingDifferences(
       count,
       links.map((link) => link[name]),
     );
-  const warped = composePlans(warpPlan(matrix, arena.vector(fields)), end("to"));
+  const warped = fields ? composePlans(warpPlan(matrix, arena.vector(fields)), end("to")) : end("to");
   return sumOfPlans([warped, scaledPlan(end("from"), -1)]);
 }
 

@@ -1,13 +1,12 @@
 // Total variation from each image of a series to the next, with or without motion.
-import { arrange, describeShape, indicesOf, type NdArray, sizeOf, SPATIAL_AXES } from "../data/array.ts";
-import { newFloats } from "../data/floats.ts";
+import { indicesOf, type NdArray } from "../data/array.ts";
 import { isSpatial } from "../data/image.ts";
 import { product } from "../data/matrix.ts";
-import { axesWhere, COEFFICIENT_AXIS, itemCount, MAP_AXIS, type Shape, spatialSizes } from "../data/shape.ts";
+import { axesWhere, itemCount, spatialSizes } from "../data/shape.ts";
 import { type Link, linksOf, timeAxesOf } from "../data/time-axes.ts";
 import { type Arena, withArena } from "../kernels/arena.ts";
 import { parallel } from "../kernels/parallel.ts";
-import { ALONG_AXIS, COMPONENT_AXIS, FIELD_WIDTH, movingDifferences } from "../operators/warp.ts";
+import { ALONG_AXIS, FIELD_WIDTH, fieldsAt, movingDifferences } from "../operators/warp.ts";
 import { afterOperator } from "./calculus.ts";
 import { L1_NORM } from "./l1.ts";
 import type { Argument, Functional } from "./penalty.ts";
@@ -53,51 +52,6 @@ function withoutMotion(arena: Arena, voxels: number, links: Link[]): Functional 
   };
 }
 
-/** Throws unless the deformation fields belong to an image of this shape and to differences along these axes. */
-export function checkMotion(fields: NdArray, shape: Shape, along: string[]): void {
-  if (fields.complex || !fields.axes.includes(COMPONENT_AXIS))
-    throw new Error(
-      "The image that is wired to the input motion is not a deformation field. Wire in the fields of an Estimate motion node.",
-    );
-  const shared = (axis: string) => axis === MAP_AXIS || axis === COEFFICIENT_AXIS;
-  const named = [...shape.axes, ...fields.axes].filter(
-    (axis) => axis !== COMPONENT_AXIS && axis !== ALONG_AXIS,
-  );
-  const time = timeAxesOf(shape);
-  if (
-    !named.every((axis) => shared(axis) || sizeOf(fields, axis) === sizeOf(shape, axis)) ||
-    sizeOf(fields, ALONG_AXIS) !== time.length
-  )
-    throw new Error(
-      `The deformation fields have ${describeShape(fields)}, but the series has ${describeShape(shape)}. ` +
-        "Estimate them from images of the same bins.",
-    );
-  if (!along.every((axis) => time.includes(axis)))
-    throw new Error(
-      `The deformation fields run along ${time.join(" and ")}, but TV along ${along.join(" and ")}. Set axes to time.`,
-    );
-}
-
-/** One field for each link. */
-function fieldsOfLinks(
-  fields: NdArray,
-  series: Shape,
-  voxels: number,
-  along: string[],
-  links: Link[],
-): Float32Array {
-  const places = indicesOf(series);
-  const out = newFloats(FIELD_WIDTH * links.length * voxels);
-  links.forEach(({ axis, from }, i) => {
-    const at = { ...places[from], [ALONG_AXIS]: timeAxesOf(series).indexOf(along[axis]) };
-    const { data } = arrange(fields, [COMPONENT_AXIS, ...SPATIAL_AXES.toReversed()], at);
-    for (let component = 0; component < Math.min(3, data.length / voxels); component++)
-      for (let voxel = 0; voxel < voxels; voxel++)
-        out[FIELD_WIDTH * (i * voxels + voxel) + component] = data[component * voxels + voxel];
-  });
-  return out;
-}
-
 /** Σ |x[next] - x| over the voxels. With motion, x[next] is first warped onto x. */
 export function variationOfSeries(
   arena: Arena,
@@ -108,7 +62,12 @@ export function variationOfSeries(
   const matrix = spatialSizes(shape);
   const series = axesWhere(shape, (axis) => !isSpatial(axis));
   const links = linksOf(series, settings.cyclic, along);
-  const fields = motion ? fieldsOfLinks(motion, series, product(matrix), along, links) : settings.linkFields;
+  const places = indicesOf(series);
+  const starts = links.map(({ axis, from }) => ({
+    ...places[from],
+    [ALONG_AXIS]: motion ? timeAxesOf(series).indexOf(along[axis]) : 0,
+  }));
+  const fields = motion ? fieldsAt(motion, starts, product(matrix)) : settings.linkFields;
   if (!fields) return withoutMotion(arena, product(matrix), links);
   if (fields.length !== FIELD_WIDTH * links.length * product(matrix))
     throw new Error("The deformation fields do not fit this series. Estimate them from its own images.");

@@ -3,9 +3,9 @@ import { describeShape } from "../data/array.ts";
 import { chosenAxes, fills, type Indices, partOf, type Shape } from "../data/shape.ts";
 import { resultShape } from "../operators/expression.ts";
 import { coupledAxes, hasFunctions, isUnitary, restricted } from "../operators/structure.ts";
+import { checkMotion } from "../operators/warp.ts";
 import { kindOf } from "./kinds.ts";
 import type { Term } from "./penalty.ts";
-import { checkMotion } from "./series-tv.ts";
 
 /** A term that has been checked against an image's shape, and whose axes are that shape's. */
 export interface BoundTerm extends Term {

@@ -71,8 +71,8 @@ export function takeReadouts(readouts: Readouts, chosen: number[]): Readouts {
 }
 
 function takeTrajectory(trajectory: Trajectory, chosen: number[]): Trajectory {
-  const { starts, counters, perSample } = taker(trajectory, chosen);
-  const { points, measured, storedWeights, timesMs } = trajectory;
+  const { starts, counters, perReadout, perSample } = taker(trajectory, chosen);
+  const { points, measured, storedWeights, softWeights, timesMs } = trajectory;
   return {
     ...trajectory,
     starts,
@@ -80,6 +80,7 @@ function takeTrajectory(trajectory: Trajectory, chosen: number[]): Trajectory {
     points: perSample(points, 3),
     measured: measured && perSample(measured),
     storedWeights: storedWeights && perSample(storedWeights),
+    softWeights: softWeights && perReadout(softWeights),
     timesMs: timesMs && perSample(timesMs),
   };
 }

@@ -9,7 +9,7 @@ import { liesOnGrid } from "../fourier/grid-plan.ts";
 import { encodingIn, type Expression, shapesOf } from "../operators/expression.ts";
 import { addPenalties, type Penalty, type Term } from "../penalties/penalty.ts";
 import { activeTerms, axesIn, isQuadratic } from "../penalties/structure.ts";
-import { withDensityWeights } from "../sampling/weights.ts";
+import { SOFT_WEIGHTS_UNUSED, withDensityWeights } from "../sampling/weights.ts";
 import { type Algorithm, ALGORITHM_NAMES, checkAlgorithm, fastestAlgorithm } from "../solvers/choose.ts";
 import type { Probe } from "../solvers/scaling.ts";
 import { forwardModel } from "./forward-model.ts";
@@ -96,6 +96,7 @@ function* settled(problem: Problem, options: SolveOptions): Generator<Progress<n
   const operator = needsWeights ? yield* withDensityWeights(problem.operator) : problem.operator;
   if (encoding && weighted && !encoding.weights)
     report.note("The samples are weighted by their density, with Pipe and Menon's weights.");
+  if (encoding?.trajectory.softWeights && !weighted) report.warn(SOFT_WEIGHTS_UNUSED);
   if (encoding?.weights && !weighted)
     report.note("The operator's density weights do not weight the samples. They only speed PDHG up.");
   return {

@@ -26,7 +26,7 @@ function choose(layout: Layout, chosen: readonly number[]) {
 
 export function trajectoryOf(trajectory: Trajectory, chosen: readonly number[]): Trajectory {
   const { starts, counters, samples, part } = choose(trajectory, chosen);
-  const { points, measured, storedWeights, timesMs } = trajectory;
+  const { points, measured, storedWeights, softWeights, timesMs } = trajectory;
   return {
     ...trajectory,
     starts,
@@ -34,6 +34,7 @@ export function trajectoryOf(trajectory: Trajectory, chosen: readonly number[]):
     points: part(points, 3),
     measured: measured && Uint8Array.from(samples, (sample) => measured[sample]),
     storedWeights: storedWeights && part(storedWeights),
+    softWeights: softWeights && Float32Array.from(chosen, (readout) => softWeights[readout]),
     timesMs: timesMs && part(timesMs),
   };
 }

@@ -23,6 +23,20 @@ function* frameWeights(
   return method === "ramp" ? rampWeights(sampling, frame.starts) : pipeMenonWeights(sampling, iterations);
 }
 
+/** Multiplies by the soft weights of the bins, relative to their mean in each frame, so that the images keep their scale. */
+function applySoftWeights(values: Float32Array, { starts, softWeights }: Trajectory, frames: Frame[]): void {
+  if (!softWeights) return;
+  if (softWeights.length !== starts.length - 1)
+    throw new Error(
+      "The readouts have been changed since they were given soft weights. Put the Bin node after the nodes that change them.",
+    );
+  for (const { readouts } of frames) {
+    const mean = readouts.reduce((sum, readout) => sum + softWeights[readout], 0) / readouts.length;
+    for (const readout of readouts)
+      for (let i = starts[readout]; i < starts[readout + 1]; i++) values[i] *= softWeights[readout] / mean;
+  }
+}
+
 /** Each frame gets weights of its own. Slices and echoes that repeat the last frame's trajectory share them. */
 export function* densityWeights(
   trajectory: Trajectory,
@@ -50,6 +64,7 @@ export function* densityWeights(
     if (frame.samples) place(last.weights, frame.samples, 1, values.length, values);
     else values.set(last.weights);
   }
+  applySoftWeights(values, trajectory, frames);
   return { kind: "weights", starts: trajectory.starts, values };
 }
 
@@ -72,3 +87,7 @@ export function* withDensityWeights(operator: Expression): Generator<Progress<ne
   weighted.set(operator, result);
   return result;
 }
+
+/** For a solver that weights no samples, although their bins have soft weights. */
+export const SOFT_WEIGHTS_UNUSED =
+  "The bins have soft weights, which act only through density weights. Wire a Density node into the NUFFT, and let the solver use it.";

@@ -1,11 +1,14 @@
 import { fieldMap as estimate } from "../../mri/analysis/field-map.ts";
+import { acrossSlices } from "../../mri/analysis/images/volumes.ts";
 import { defineNode } from "../../runtime/node.ts";
-import { list, number } from "../../runtime/params.ts";
+import { flag, list, number } from "../../runtime/params.ts";
+import { acrossSlicesParam } from "../images/shared.ts";
 import { port } from "../ports.ts";
 
 export const fieldMap = defineNode({
   type: "field-map",
   version: 1,
+  revision: 2,
   title: "Field map",
   family: "Encoding",
   summary: "Estimates each voxel's off-resonance frequency from the phase difference between echoes.",
@@ -19,7 +22,17 @@ export const fieldMap = defineNode({
   params: {
     echoTimes: list({ min: 0, maxLength: 256, unit: "ms" }),
     smoothing: number({ default: 1, min: 0, max: 100, slider: [0, 8], unit: "voxels" }),
+    unwrap: flag({
+      help:
+        "Unwraps the phase in space, for a field that goes beyond the range of the first two echoes. " +
+        "Its mean must still lie within that range.",
+    }),
+    acrossSlices: { ...acrossSlicesParam, advanced: true },
   },
   missing: ({ echoTimes }) => (echoTimes.length === 0 ? "Set its echo times." : undefined),
-  run: ({ image }, { echoTimes, smoothing }) => ({ field: estimate(image, echoTimes, smoothing) }),
+  run: ({ image }, params, context) => ({
+    field: acrossSlices(image, params.acrossSlices, (whole) =>
+      estimate(whole, params.echoTimes, params.smoothing, params.unwrap, context),
+    ),
+  }),
 });

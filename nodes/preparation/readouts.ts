@@ -11,6 +11,8 @@ import { defineNode } from "../../runtime/node.ts";
 import { choice, integer, text } from "../../runtime/params.ts";
 import { port } from "../ports.ts";
 
+const SPLIT_BY = [...COUNTERS.filter((name) => name !== "frame"), ...USER_COUNTERS, "coil" as const];
+
 export const readouts = defineNode({
   type: "readouts",
   version: 1,
@@ -34,12 +36,12 @@ export const readouts = defineNode({
       when: { method: ["select"] },
       help: "The readouts to keep, by their counters, such as slice=3, line=0-79.",
     }),
-    by: choice(["count", ...COUNTERS.filter((name) => name !== "frame"), ...USER_COUNTERS, "coil"], {
+    by: choice(["count", ...SPLIT_BY], {
       when: { method: ["split"] },
       help: "What the frames are made from: a fixed count of readouts, the values of a counter, or the coils.",
     }),
     into: choice(["frame", "set", "echo", "phase"], {
-      when: { method: ["split"], by: [...COUNTERS, ...USER_COUNTERS, "coil"] },
+      when: { method: ["split"], by: SPLIT_BY },
       help: "The axis of the images that the counter becomes.",
     }),
     count: integer({

@@ -9,6 +9,7 @@ import { changeEncoding, factored } from "../../mri/operators/factored.ts";
 import { rewritten } from "../../mri/operators/rewrite.ts";
 import { estimateMaps } from "../../mri/recon/coil-maps.ts";
 import { reconstruct } from "../../mri/recon/presets.ts";
+import { SOFT_WEIGHTS_UNUSED } from "../../mri/sampling/weights.ts";
 import { defineNode, once, optional, output } from "../../runtime/node.ts";
 import { choice, number } from "../../runtime/params.ts";
 import { calibrationParam } from "../encoding/coil-maps.ts";
@@ -79,6 +80,8 @@ export const sense = defineNode({
   run({ operator, data, maps }, params, context) {
     const { drive, own } = context;
     const solved = once(async () => {
+      const encoding = encodingIn(operator);
+      if (encoding?.trajectory.softWeights && !encoding.weights) context.warn(SOFT_WEIGHTS_UNUSED);
       const work = reconstruct(
         await own("operator"),
         data!,

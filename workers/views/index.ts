@@ -6,6 +6,7 @@ import type { Trajectory } from "../../mri/data/trajectory.ts";
 import type { Value } from "../../nodes/ports.ts";
 import { lineCurve, trajectoryCurves, weightCurves } from "./curves.ts";
 import { kspacePlane } from "./kspace-image.ts";
+import { withDrawings } from "./overlay.ts";
 import { chosenPart, partOf, plainPart, planeOf } from "./plane.ts";
 import type { View, ViewRequest } from "./types.ts";
 
@@ -29,7 +30,10 @@ function imageView(image: Image, request: ViewRequest): View {
     const [rows] = long.filter((axis) => axis !== SAMPLE_AXIS).slice(-1);
     return planeOf(image, { ...request, across: request.across ?? [SAMPLE_AXIS, rows] }, "log");
   }
-  if (long.length > 1) return planeOf(image.shape.at(-1) === 1 ? arrange(image, long) : image, request);
+  if (long.length > 1) {
+    const plane = planeOf(image.shape.at(-1) === 1 ? arrange(image, long) : image, request);
+    return request.project ? plane : withDrawings(plane, image);
+  }
   const part = chosenPart(request, plainPart(image));
   const values = partOf(image, part);
   return long.length === 0

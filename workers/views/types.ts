@@ -47,6 +47,16 @@ export interface PlaneView {
   window: Range;
   unit?: string;
   role?: "point-spread";
+  /** Lines over the plane, on a grid of this many voxels. */
+  overlay?: { width: number; height: number; drawings: Drawing[] };
+}
+
+export interface Drawing {
+  /** An SVG path. It is empty for a region that has no voxel in this plane. */
+  path: string;
+  /** A region's name, and where to write it. */
+  name?: string;
+  anchor?: [x: number, y: number];
 }
 
 export interface CurvesView {
