@@ -1,5 +1,6 @@
 """Writes ParaVision experiments by running each method's loops, without any of the product's code."""
 import itertools
+import re
 
 from scans import *
 
@@ -156,3 +157,90 @@ def echo_planar(version, shots=1, echoes=1, slices=3, repetitions=1, partitions=
     save(version, scans, acqp, own | method)
     expect(squeezed(images))
     return images
+
+
+def stepped(version, size=12, slices=2, echoes=2, partitions=1, off=(), reco={}, transposition=1, picture=None):
+    """
+    An oversampled, zero-filled and off-centre scan from two receivers, with the scanner's image of it. Expects what
+    ParaVision's steps give without those in `off`, worked out with plain, uncentred transforms.
+    """
+    dims = 2 + (partitions > 1)
+    acquired = [2 * size, size, partitions]
+    transform = [3 * size, size + 6, partitions]
+    shown = [3 * size // 2, size + 6, partitions]
+    offset = [3 * size // 4 - 3, 0, 0]
+    old = version == 5
+    rotation = [0 if old else 0.5, 0.6, 0.5 * (dims == 3)]
+    gains, degrees = np.array([0.8, 1.3]), np.array([0, 40])
+    images = blobs(echoes, slices, 2, partitions, size, size, dims=3) * np.exp(0.3j * np.arange(size) / size)
+    if picture is not None:
+        images[:] = 1e6 * np.roll(picture.T, (-size // 10, -2), (0, 1))
+    k = np.round(fft(padded(images, size, 2 * size), (-3, -2, -1)))
+    loops = itertools.product(range(partitions), range(size), interlaced(slices), range(echoes))
+    acqp, method = common(echoes, slices, 1, shown[:dims])
+    acqp["ACQ_fov"] = [4, 2, 1][:dims]
+    method |= step_tables(version, centred(size), centred(partitions)) | dict(PVM_EncChanScaling=gains)
+    each = lambda values: np.repeat(values[:dims], echoes * slices)
+    asked = dict(RECO_mode="FT_MODE" if old else "USER_MODE", RECO_ft_size=transform[:dims], RECO_size=shown[:dims], RECO_offset=each(offset))
+    asked |= dict(RECO_rotate=each(rotation), RECO_transposition=[transposition] * (echoes * slices), RECO_ft_mode=["COMPLEX_FT"] * dims)
+    asked |= dict(RECO_qopts=[{5: "CONJ_AND_QNEG", 6: "COMPLEX_CONJUGATE", 360: "NO_QOPTS"}[version]] + ["NO_QOPTS"] * (dims - 1))
+    asked |= dict(RECO_pc_mode=["FIRST_ORDER_PC"] * dims, RECO_pc_lin=["(0, 180)"] * dims, RecoScaleChan=gains, RecoPhaseChan=degrees)
+    save(version, [k[echo, s, :, kz, ky] for kz, ky, s, echo in loops], acqp, method, asked | reco)
+
+    def steps(off):
+        x = k
+        along = lambda values, axis: values.reshape([-1] + [1] * axis)
+        sign = 1 if version == 360 else -1
+        if "quadrature" not in off and version != 360:
+            x = x.conj() * (-1) ** (old * np.arange(acquired[0]))
+        for axis in range(dims):
+            n = acquired[axis]
+            if "phaseRotation" not in off:
+                x = x * along(np.exp(-sign * 2j * np.pi * rotation[axis] * np.array(centred(n))), axis)
+            if "zeroFilling" not in off:
+                pads = [(0, 0)] * x.ndim
+                pads[-1 - axis] = ((transform[axis] - n) // 2,) * 2
+                x, n = np.pad(x, pads), transform[axis]
+            if "transform" in off:
+                continue
+            x = n * np.fft.ifft(x, axis=-1 - axis) if sign > 0 else np.fft.fft(x, axis=-1 - axis)
+            x = x / (1 if old else transform[axis])
+            if "phaseCorrection" not in off:
+                x = x * along((-1) ** np.arange(n), axis)
+            if "cutOff" not in off:
+                first, count = (round(value * n / transform[axis]) for value in (offset[axis], shown[axis]))
+                x = x.take(range(first, first + count), -1 - axis)
+        if "channelScaling" not in off:
+            x = x * along(gains * np.exp(1j * np.radians(degrees)), 3)
+        if "transposition" not in off and transposition:
+            x = x.swapaxes(-transposition, -1 - transposition % dims)
+        return x if "sumOfSquares" in off else rss(x, 2)
+
+    expect(steps(off).squeeze())
+    frames = steps(()).swapaxes(0, 1)
+    extent = [20, 20, 10][:dims]
+    if transposition:
+        extent[transposition - 1], extent[transposition % dims] = extent[transposition % dims], extent[transposition - 1]
+    visu = dict(VisuVersion=3, VisuUid=["<1.2.3>"], VisuCoreExtent=extent, VisuCoreFrameThickness=[1], VisuExperimentNumber=5)
+    visu |= dict(VisuCoreOrientation=[0, 1, 0, 0, 0, -1, -1, 0, 0] * slices, VisuCorePosition=[mm for s in range(slices) for mm in (3 - 1.5 * s, -9, 11)])
+    visu |= dict(VisuFGOrderDesc=[f"({echoes}, <FG_ECHO>, <>, 0, 1)", f"({slices}, <FG_SLICE>, <>, 1, 2)"], VisuAcqEchoTime=[7 * (e + 1) for e in range(echoes)])
+    visu |= dict(VisuGroupDepVals=["(<VisuAcqEchoTime>, 0)", "(<VisuCoreOrientation>, 0)", "(<VisuCorePosition>, 0)"], VisuSubjectId=["<rat 7>"])
+    save_2dseq(frames, dims, **visu)
+
+
+def add_job(scans, title=None, channel=1, store="STORE_processed", dtype="<i4"):
+    """Adds scans (scan, receiver, sample) to experiment 5 as its next job. Only ParaVision 360 has titles."""
+    text = open("5/acqp").read()
+    jobs = re.findall(r"\(\d+, .*?\)", re.search(r"ACQ_jobs=.*\n(.*)", text)[1]) if "ACQ_jobs" in text else ["(0, 1, 0, 1, 64, 100, 0, 0)"]
+    ending = f"{len(scans)}, {channel}, <{title}>" if title else f"0, {len(scans)}"
+    jobs.append(f"({2 * scans.shape[2]}, 1, 0, {3 * len(scans)}, 101, 20000, {ending})")
+    added = dict(ACQ_jobs=jobs)
+    if title:
+        earlier = ["(STORE_processed, STORE_32bit_signed, DISPLAY_none)"] * (len(jobs) - 1)
+        added["ACQ_ScanPipeJobSettings"] = earlier + [f"({store}, {'STORE_64bit_float' if dtype == '<f8' else 'STORE_32bit_signed'}, DISPLAY_none)"]
+        added |= dict(ACQ_ReceiverSelect="Yes Yes No".split(), ACQ_ReceiverSelectPerChan="Yes Yes No No No Yes".split())
+    for name, items in added.items():
+        text = re.sub(rf"##\${name}=.*\n.*\n", "", text).replace("##END", f"##${name}=( {len(items)} )\n{' '.join(items)}\n##END")
+    open("5/acqp", "w").write(text)
+    if store != "STORE_discard":
+        bruker_scans(f"5/rawdata.{title or f'job{len(jobs) - 1}'}", scans, dtype)

@@ -1,5 +1,6 @@
 import type { Geometry, Image } from "./image.ts";
 import type { Matrix } from "./matrix.ts";
+import type { ParaVisionOrigin } from "./paravision.ts";
 import { plural } from "./report.ts";
 import type { Table } from "./table.ts";
 
@@ -108,6 +109,7 @@ export interface Header {
   /** Sequence and system parameters. Never anything about the patient. */
   details: Record<string, string | number>;
   array?: ArrayOrigin;
+  paravision?: ParaVisionOrigin;
 }
 
 export type Role = "noise" | "calibration" | "navigator" | "phaseCorrection";

@@ -12,6 +12,8 @@ export interface ReadOptions {
   invalid?: "refuse" | "zero";
   keepOversampling?: boolean;
   keepGhosts?: boolean;
+  /** Reads this further job of a Bruker experiment: in the order of acquisition, or sorted as job0 is. */
+  job?: { name: string; sorted: boolean };
   /** Reads an array as it is, even if it is large and most of its lines are zeros. */
   dense?: boolean;
   /** Chooses the part of an array to read, given the size of its outermost axis, and its name if that is known. */

@@ -101,7 +101,8 @@ function inPhase(image: Float32Array, reference: Float32Array): Float32Array {
   return image;
 }
 
-function* restore({ matrix, values, filled }: Grid, partial: Asymmetry[], options: PartialFourier) {
+/** Fills in the missing side of each coil's grid, in place, and pauses after each coil. */
+export function* restore({ matrix, values, filled }: Grid, partial: Asymmetry[], options: PartialFourier) {
   // The whole axes go to image space once, and only the partial ones go to and fro.
   const axes = partial.map(({ axis }) => axis);
   const whole = [0, 1, 2].filter((axis) => !axes.includes(axis));

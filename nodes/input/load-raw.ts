@@ -22,7 +22,7 @@ function isStreamed({ file, streaming }: { file: { size: number }[]; streaming: 
 export const loadRaw = defineNode({
   type: "load-raw",
   version: 1,
-  revision: 2,
+  revision: 3,
   title: "Load raw",
   family: "Input",
   summary: "Reads a scan's k-space.",

@@ -8,6 +8,12 @@ export interface Parameters {
   /** The words of a value, with brackets gone and runs such as @3*(0) written out. None if it is absent. */
   words(name: string): string[];
   numbers(name: string): number[];
+  /** The fields of each structure in an array of them. */
+  structures(name: string): string[][];
+  /** A value as the file has it, with its sizes. */
+  text(name: string): string;
+  /** The names of all parameters, in the file's order. */
+  names(): string[];
   has(name: string): boolean;
   /** Whether a parameter has this one word as its value. */
   is(name: string, word: string): boolean;
@@ -22,9 +28,9 @@ export function parseParameters(source: Source | undefined): Parameters {
       .split(/^\s*##/m)
       .map((record) => [record.slice(1, record.indexOf("=")).trim(), record.slice(record.indexOf("=") + 1)]),
   );
-  function words(name: string): string[] {
-    // An array's sizes stand alone on the first line, with spaces inside the brackets; a structure has none.
-    const value = (values.get(name) ?? "").replace(/^\s*\( [\d, ]+ \)[ \t]*\n/, "");
+  // An array's sizes stand alone on the first line, with spaces inside the brackets; a structure has none.
+  const withoutSizes = (name: string) => (values.get(name) ?? "").replace(/^\s*\( [\d, ]+ \)[ \t]*\n/, "");
+  function words(name: string, value = withoutSizes(name)): string[] {
     const found: string[] = [];
     for (const [word, repeats, repeated] of value.matchAll(/@(\d+)\*\(([^)]*)\)|<[^>]*>|[^\s,()]+/g)) {
       if (found.length + Number(repeats ?? 1) > MAX_VALUES)
@@ -45,13 +51,44 @@ export function parseParameters(source: Source | undefined): Parameters {
     return value;
   }
   return {
-    words,
+    words: (name) => words(name),
+    structures: (name) =>
+      [...withoutSizes(name).matchAll(/\(((?:<[^<>]*>|[^()<])*)\)/g)].map(([, fields]) =>
+        words(name, fields),
+      ),
+    text: (name) => (values.get(name) ?? "").replace(/\n+/g, "\n").trimEnd(),
+    names: () => [...text.matchAll(/^\s*##\$(\w+)=/gm)].map(([, name]) => name),
     numbers,
     count,
     has: (name) => values.has(name),
     is: (name, word) => words(name)[0] === word,
   };
 }
+
+/** An array as a parameter's value: its sizes, then short lines. They end with a space, since readers join them as they are. */
+export const arrayValue = (items: (number | string)[], sizes = [items.length]): string =>
+  `( ${sizes.join(", ")} )\n${items
+    .join(" ")
+    .replace(/(.{1,76})( |$)/g, "$1$2\n")
+    .trimEnd()}`;
+
+/** The text of a parameter file. */
+export function printParameters(entries: Record<string, number | string>, title = "Parameter List"): string {
+  const lines = [
+    `##TITLE=${title}`,
+    "##JCAMPDX=4.24",
+    "##DATATYPE=Parameter Values",
+    "##ORIGIN=kwire",
+    "##OWNER=kwire",
+    ...Object.entries(entries).map(([name, value]) => `##$${name}=${value}`),
+    "##END=\n",
+  ];
+  return lines.join("\n");
+}
+
+/** The 32-bit FNV-1a hash of a file. */
+export const checksumOf = (file: Source): number =>
+  file.read(0, file.size).reduce((hash, byte) => Math.imul(hash ^ byte, 0x01000193), 0x811c9dc5) >>> 0;
 
 /** The file of this name in the folder of another, or in a folder below it. */
 export function beside(sources: readonly Source[], { name }: Source, path: string): Source | undefined {

@@ -7,6 +7,9 @@ export interface Reco {
   header: Header;
   /** How far an object's image moves along read, phase and slice, in encoded fields of view. */
   shift(object: number): Matrix;
+  /** The two causes of that shift: the phase rotation in fields of view, and the first voxel that the cut-off keeps. */
+  rotation(object: number): Matrix;
+  offset(object: number): Matrix;
   transposed(object: number): boolean;
   /** False where the scanner transposes an object's image and kwire cannot, because it is not square. */
   likeScanner(object: number): boolean;
@@ -51,6 +54,19 @@ export function recoOf(
   const placed = (values: Matrix) => perAxis((axis) => values[order[axis]]);
   const transposed = (object: number) =>
     !uniform && flags[object] === 1 && size[0] === size[1] && transform[0] === transform[1];
+  const centredOffset = (axis: number) => (transform[axis] >> 1) - (size[axis] >> 1);
+  // A rotation of a half centres the image, and negating every other sample does the same.
+  const centring = (axis: number) => (/QNEG|QUAD_NEGATION/.test(options[axis] ?? "") ? 0 : 0.5);
+  const rotation = (object: number) =>
+    perAxis((axis) => {
+      if (axis >= dimensions) return 0;
+      if (rotations.length >= dimensions) return of(rotations, axis, object);
+      return centring(axis) + (phaseOffsets[axis][object] ?? phaseOffsets[axis][0] ?? 0) / fov[axis];
+    });
+  const offset = (object: number) =>
+    perAxis((axis) =>
+      axis >= dimensions || offsets.length < dimensions ? centredOffset(axis) : of(offsets, axis, object),
+    );
   return {
     header: {
       ...bareHeader("Bruker ParaVision", "cartesian", {
@@ -63,19 +79,16 @@ export function recoOf(
     },
     transposed,
     likeScanner: (object) => uniform || flags[object] === 0 || transposed(object),
-    shift: (object) =>
-      perAxis((axis) => {
-        if (axis >= dimensions) return 0;
-        if (rotations.length < dimensions)
-          return (phaseOffsets[axis][object] ?? phaseOffsets[axis][0] ?? 0) / fov[axis];
-        // A rotation of a half centres the image, and negating every other sample does the same.
-        const rotation =
-          of(rotations, axis, object) - (/QNEG|QUAD_NEGATION/.test(options[axis] ?? "") ? 0 : 0.5);
-        const centredOffset = (transform[axis] >> 1) - (size[axis] >> 1);
-        return (
-          rotation +
-          (offsets.length < dimensions ? 0 : (centredOffset - of(offsets, axis, object)) / transform[axis])
-        );
-      }),
+    rotation,
+    offset,
+    shift(object) {
+      const rotated = rotation(object);
+      const first = offset(object);
+      return perAxis((axis) =>
+        axis < dimensions
+          ? rotated[axis] - centring(axis) + (centredOffset(axis) - first[axis]) / transform[axis]
+          : 0,
+      );
+    },
   };
 }
