@@ -82,13 +82,18 @@ export interface Save {
   path: string;
 }
 
+/** The output and the path that a --save or a --save-study names. */
+export function parseOutput(graph: Graph, text: string, form: string): Save {
+  const { id, name, value: path, description } = assignment(graph, text, form);
+  const outputs = Object.keys(description.outputs);
+  if (!outputs.includes(name ?? outputs[0]))
+    throw new Error(`${id} has no output ${name ?? ""}. It has ${outputs.join(", ") || "none"}.`);
+  return { ref: name ? `${id}.${name}` : id, path };
+}
+
 export const parseSave = (graph: Graph, text: string): Promise<Save> =>
   asUsage(`--save ${text}`, () => {
-    const { id, name, value: path, description } = assignment(graph, text, "NODE[.PORT]=FILE");
-    const outputs = Object.keys(description.outputs);
-    if (!outputs.includes(name ?? outputs[0]))
-      throw new Error(`${id} has no output ${name ?? ""}. It has ${outputs.join(", ") || "none"}.`);
-    const ref = name ? `${id}.${name}` : id;
+    const { ref, path } = parseOutput(graph, text, "NODE[.PORT]=FILE");
     const [type] = typesOf(graph, ref, catalogue);
     if (isSymbolic(type))
       throw new Error(

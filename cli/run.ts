@@ -11,12 +11,14 @@ import { choose, completed, splitSettings } from "./auto.ts";
 import { blameCell, type CodeOptions, codePolicy, withSettings } from "./code.ts";
 import { fetchMissing, isAuto, openGraph } from "./open-graph.ts";
 import { filesFor, isPicture, writeBeside, writeGraph } from "./save.ts";
+import { parseStudySave, refuse2dseqInOriginal, saveStudy } from "./save-study.ts";
 import { printJson, say, showProgress, UsageError } from "./terminal.ts";
 
 export interface RunOptions extends CodeOptions {
   input?: string[];
   set?: string[];
   save?: string[];
+  saveStudy?: string[];
   saveGraph?: string;
   cache?: string | false;
   threads?: number;
@@ -85,13 +87,19 @@ export async function run(name: string, options: RunOptions): Promise<void> {
     graph = await completed(graph, choice, later);
     saves = await parseSaves(options.save ?? []);
   }
+  for (const target of saves) await refuse2dseqInOriginal(graph, target, files);
+  const studies = await Promise.all(
+    (options.saveStudy ?? []).map((text) => parseStudySave(graph, text, files)),
+  );
   if (options.saveGraph && (choice || !auto)) await writeGraph(options.saveGraph, graph);
 
-  await engine.update(graph, { outputs: saves.length > 0 ? saves.map(({ ref }) => ref) : undefined });
+  const targets = [...saves, ...studies];
+  await engine.update(graph, { outputs: targets.length > 0 ? targets.map(({ ref }) => ref) : undefined });
   const problems: string[] = [];
-  for (const target of saves) {
+  for (const target of targets) {
     try {
-      await writeBeside(target.path, await filesFor(await engine.value(target.ref), target.path, graph));
+      if (studies.includes(target)) say(`Wrote ${target.ref} as ${await saveStudy(graph, target, host)}.`);
+      else await writeBeside(target.path, await filesFor(await engine.value(target.ref), target.path, graph));
     } catch (error) {
       const held = ["failed", "waiting"].includes(engine.statuses().get(target.ref.split(".")[0])!.state);
       problems.push(`${basename(target.path)} was not written${held ? "." : `: ${messageOf(error)}`}`);

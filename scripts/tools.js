@@ -93,7 +93,7 @@ const PYTHON_MODULES = ["numpy", "h5py", "scipy", "nibabel", "pydicom", "skimage
 /** Tests that need one of these are skipped, visibly, where it cannot be had. */
 export function ensurePeers() {
   const missing = [
-    ...["bart", "time"].filter((name) => !onPath(name)),
+    ...["bart", "time", "plastimatch"].filter((name) => !onPath(name)),
     ...(onPath("dciodvfy") ? [] : ["dicom3tools"]),
     ...(onPath("ismrmrd_generate_cartesian_shepp_logan") ? [] : ["ismrmrd-tools"]),
     ...(findPython(...PYTHON_MODULES) ? [] : PYTHON_MODULES.map((name) => `python3-${name.toLowerCase()}`)),

@@ -4,11 +4,12 @@ import type { GraphNode } from "../../runtime/graph/document.ts";
 import type { NodeDescription } from "../../runtime/node.ts";
 import { typesOf } from "../../runtime/graph/describe.ts";
 import { isSymbolic } from "../../runtime/graph/wire-types.ts";
+import { upstream } from "../../runtime/graph/wiring.ts";
 import { shownOutput } from "../canvas/NodeCard.tsx";
 import { catalogue } from "../catalogue.ts";
 import { useStatus } from "../engine/statuses.ts";
 import { watch } from "../engine/sync.ts";
-import { downloadValue } from "../library/downloads.ts";
+import { downloadStudy, downloadValue } from "../library/downloads.ts";
 import { currentGraph } from "../state/editor.ts";
 import { openDialog } from "../state/ui.ts";
 import { IconButton } from "../ui/IconButton.tsx";
@@ -16,6 +17,7 @@ import { Menu } from "../ui/Menu.tsx";
 import { Select } from "../ui/Select.tsx";
 import { Figure } from "../viewer/Figure.tsx";
 import { formatsFor } from "../../workers/export-formats.ts";
+import { studyReaders } from "../../workers/study-readers.ts";
 import { Formula } from "./Formula.tsx";
 
 /** One output of the node. Choosing one that nothing is wired to has it computed. */
@@ -29,6 +31,12 @@ export function Outputs({ node, description }: { node: GraphNode; description: N
   const output = status.outputs[name];
   const idle = !output && !chosen && ["computed", "cached"].includes(status.state);
   const formats = formatsFor(type);
+  const exports = formats.map(({ extension, label }) => ({
+    label: `${label} (.${extension})`,
+    run: () => downloadValue(source, `${node.id}.${extension}`),
+  }));
+  if (type === "image" && studyReaders(upstream(currentGraph(), node.id), catalogue).length > 0)
+    exports.push({ label: "Copy of the Bruker study (.zip)", run: () => downloadStudy(source) });
   const Shown = isSymbolic(type) ? Formula : Figure;
   return (
     <section className="outputs" aria-label="Output">
@@ -44,10 +52,7 @@ export function Outputs({ node, description }: { node: GraphNode; description: N
           trigger={
             <IconButton icon={Download} label="Export" disabled={!output?.final || formats.length === 0} />
           }
-          items={formats.map(({ extension, label }) => ({
-            label: `${label} (.${extension})`,
-            run: () => downloadValue(source, `${node.id}.${extension}`),
-          }))}
+          items={exports}
         />
         <IconButton
           icon={Maximize2}

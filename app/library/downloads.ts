@@ -36,3 +36,9 @@ export async function downloadValue(what: Ref | Table, name: string): Promise<vo
   for (const file of (await askToExport((session) => session.exports.value(what, name))) ?? [])
     download(file.name, file.blob);
 }
+
+/** A copy of the Bruker study that an image was made from, with the image as a new processing number. */
+export async function downloadStudy(ref: Ref): Promise<void> {
+  const file = await askToExport((session) => session.exports.study(ref));
+  if (file) download(file.name, file.blob);
+}

@@ -105,7 +105,7 @@ const WRITERS: Record<string, Writer> = {
     return files.map((bytes, index) => ({ name: files.length > 1 ? numbered(index) : name, parts: [bytes] }));
   },
   async "2dseq"(value, name) {
-    const { pixels, visu } = (await import("./bruker/2dseq.ts")).write2dseq(imageOf(value, name));
+    const { pixels, visu } = (await import("./bruker/write-2dseq.ts")).write2dseq(imageOf(value, name));
     return [
       { name, parts: [pixels] },
       { name: "visu_pars", parts: [visu] },

@@ -1,11 +1,10 @@
 // ParaVision's images: 2dseq holds the frames, and visu_pars says what they are.
-import { arrange, matrixOf, type NdArray } from "../../data/array.ts";
-import { type Geometry, type Image, imageFrom, outerAxes } from "../../data/image.ts";
+import { arrange, type NdArray } from "../../data/array.ts";
+import { type Geometry, type Image, imageFrom } from "../../data/image.ts";
 import { type Matrix, perAxis, product, toMatrix } from "../../data/matrix.ts";
-import { interleave, partsOf } from "../arrays/stored-array.ts";
+import { interleave } from "../arrays/stored-array.ts";
 import { byteSize, type NumberType, toFloats } from "../numbers.ts";
-import { cornerOf, placement } from "../images/placement.ts";
-import { bytesOf, damaged, joinBytes, type Source, spectroscopy, textBytes, truncated } from "../source.ts";
+import { damaged, type Source, spectroscopy, truncated } from "../source.ts";
 import { beside, type Parameters, parseParameters } from "./parameters.ts";
 
 const WORD_TYPES = new Map<string, NumberType>([
@@ -14,7 +13,8 @@ const WORD_TYPES = new Map<string, NumberType>([
   ["_32BIT_SGN_INT", "i4"],
   ["_32BIT_FLOAT", "f4"],
 ]);
-const GROUPS = new Map([
+/** The axis that each kind of frame group becomes. */
+export const GROUPS = new Map([
   ["FG_SLICE", "slice"],
   ["FG_ECHO", "echo"],
   ["FG_CYCLE", "frame"],
@@ -162,69 +162,4 @@ export function read2dseq(sources: readonly Source[], file: Source): Image {
     array = { ...real, complex: true, data: interleave(real.data, imaginary.data) };
   }
   return imageFrom(array, { spacing: spacingOf(visu, matrix), ...orientationOf(visu, matrix) });
-}
-
-/** As 32-bit floats, so nothing is rounded. */
-export function write2dseq(image: Image): { pixels: Uint8Array; visu: Uint8Array } {
-  const matrix = matrixOf(image);
-  const dimensions = matrix[2] > 1 ? 3 : 2;
-  const { spacing, directions, centres } = placement(image);
-  const groups = [...outerAxes(image).axes, ...image.axes.filter((axis) => axis === "coil")].map((axis) => ({
-    axis,
-    size: image.shape[image.axes.indexOf(axis)],
-  }));
-  if (image.complex) groups.unshift({ axis: "part", size: 2 });
-  const frames = product(groups.map(({ size }) => size));
-  const list = (values: (number | string)[], sizes = [values.length]) =>
-    `( ${sizes.join(", ")} )\n${values
-      .join(" ")
-      .replace(/(.{1,76})( |$)/g, "$1\n")
-      .trimEnd()}`;
-  const kindOf = (axis: string) =>
-    [...GROUPS].find(([, name]) => name === axis)?.[0] ?? `FG_${axis.toUpperCase()}`;
-  const corners = centres.flatMap((centre) =>
-    cornerOf(
-      centre,
-      { spacing, directions },
-      perAxis((axis) => (matrix[axis] >> 1) + (axis < 2 ? 0.5 : 0)),
-    ),
-  );
-  const entries = {
-    VisuVersion: 3,
-    VisuCoreFrameCount: frames,
-    VisuCoreDim: dimensions,
-    VisuCoreSize: list(matrix.slice(0, dimensions)),
-    VisuCoreDimDesc: list(Array(dimensions).fill("spatial")),
-    VisuCoreExtent: list(matrix.slice(0, dimensions).map((size, axis) => size * spacing[axis])),
-    VisuCoreFrameThickness: list([spacing[2] * matrix[2]]),
-    VisuCoreUnits: list(Array(dimensions).fill("<mm>"), [dimensions, 65]),
-    VisuCoreOrientation: list(
-      centres.flatMap(() => directions.flat()),
-      [centres.length, 9],
-    ),
-    VisuCorePosition: list(corners, [centres.length, 3]),
-    VisuCoreDataOffs: list(Array(frames).fill(0)),
-    VisuCoreDataSlope: list(Array(frames).fill(1)),
-    VisuCoreFrameType: list(image.complex ? ["REAL_IMAGE", "IMAGINARY_IMAGE"] : ["MAGNITUDE_IMAGE"]),
-    VisuCoreWordType: "_32BIT_FLOAT",
-    VisuCoreByteOrder: "littleEndian",
-    ...(groups.length > 0 && {
-      VisuFGOrderDescDim: groups.length,
-      VisuFGOrderDesc: list(
-        groups
-          .toReversed()
-          .map(({ axis, size }) => `(${size}, <${kindOf(axis)}>, <>, 0, ${axis === "slice" ? 2 : 0})`),
-      ),
-      VisuGroupDepVals: list(["(<VisuCoreOrientation>, 0)", "(<VisuCorePosition>, 0)"]),
-    }),
-  };
-  const lines = [
-    "##TITLE=Parameter List",
-    "##JCAMPDX=4.24",
-    "##DATATYPE=Parameter Values",
-    "##ORIGIN=kwire",
-    ...Object.entries(entries).map(([name, value]) => `##$${name}=${value}`),
-    "##END=\n",
-  ];
-  return { pixels: joinBytes(partsOf(image).map(bytesOf)), visu: textBytes(lines.join("\n")) };
 }
