@@ -1,10 +1,11 @@
 // The manual's commands work, its graphs run, and its links lead somewhere.
-import { existsSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, mkdtempSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { afterAll, describe, expect, test } from "vitest";
 import * as cellLibrary from "../nodes/code/library.ts";
-import { hasBart, kwire, scratchFolder } from "../testing/files.js";
+import { hasBart, hasPython, kwire, scratchFolder } from "../testing/files.js";
 import { blocksOf, shell, writeNamedBlocks } from "../testing/manual.js";
+import { experiment } from "../testing/paravision.js";
 import { hasSlurm, startSlurm } from "./slurm.js";
 
 const at = scratchFolder(afterAll);
@@ -33,6 +34,12 @@ describe.each(PAGES)("%s", (page) => {
 
   if (has("sh")) test("has commands that work", () => run("sh"));
   if (has("sh bart")) test.skipIf(!hasBart)("has commands that work with BART", () => run("sh bart"));
+  if (has("sh bruker"))
+    test.skipIf(!hasPython())("has commands that work on a Bruker study", () => {
+      const file = experiment(at, "stepped(360)\nadd_job(1000 * noise(48, 2, 16), 'Navigator')");
+      cpSync(file("5"), join(folder, "study/5"), { recursive: true });
+      run("sh bruker");
+    });
   if (has("sh slurm"))
     test.skipIf(!hasSlurm())("has commands that work on Slurm", async ({ onTestFinished }) => {
       const { env, stop } = await startSlurm();

@@ -6,6 +6,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { Editor } from "../e2e/fixtures.js";
 import { discScan } from "../testing/mapping.js";
+import { made } from "../testing/files.js";
 import { KWIRE, startServer } from "../testing/server.js";
 import { CHROMIUM_FLAGS, ensureChromium } from "./tools.js";
 
@@ -58,6 +59,11 @@ run("cine", ...save("raw", file("raw")), ...save("traj", file("traj")));
 thumbnail("gated", "result", ...input("raw", "traj"), "--set", "signal.tr=16", "--set", "bin.tr=16");
 const discs = discScan(join(scratch, "discs.h5"), "n=128, spokes=34");
 thumbnail("t1-vfa", "result", "--input", `raw=${discs.path}`);
+const bruker = made(
+  (name) => join(scratch, name),
+  `from paravision import *\nstepped(6, size=80, slices=1, echoes=1, picture=np.load(${JSON.stringify(file("image"))}))`,
+);
+thumbnail("paravision", "result", "--input", `raw=${bruker("5")}`);
 const LAB_PICTURES = {
   "k-space": "rest",
   "field-of-view": "scan",
