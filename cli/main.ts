@@ -54,6 +54,11 @@ withCodeOptions(program.command("run"))
   .option("--save-graph <FILE>", "write the graph that is run, such as the one that auto chose")
   .option("--set <NODE.PARAM=VALUE>", "set a parameter; lists have commas, x first", collect)
   .option("--save <NODE[.PORT]=FILE>", "write an output, in the format of its extension", collect)
+  .option(
+    "--save-study <NODE[.PORT]=DIR>",
+    "copy a Bruker study, and add an image as a new processing number",
+    collect,
+  )
   .addOption(cacheOption())
   .option("--no-cache", "keep no results")
   .addOption(threadsOption())

@@ -25,6 +25,7 @@ import ownOperator from "./own-operator.kwire.json";
 import ownPenalty from "./own-penalty.kwire.json";
 import ownSequence from "./own-sequence.kwire.json";
 import ownTrajectory from "./own-trajectory.kwire.json";
+import paravision from "./paravision.kwire.json";
 import penalties from "./penalties.kwire.json";
 import plugAndPlay from "./plug-and-play.kwire.json";
 import preparation from "./preparation.kwire.json";
@@ -53,6 +54,7 @@ export const EXAMPLES: ReadonlyMap<string, { title: string; description: string 
     "cg-sense": cgSense,
     tgv,
     nlinv,
+    paravision,
     "lambda-sweep": lambdaSweep,
     sampling,
     trajectories,

@@ -16,6 +16,7 @@ import { grappa } from "./encoding/grappa.ts";
 import { multiband } from "./encoding/multiband.ts";
 import { nufft } from "./encoding/nufft.ts";
 import { offResonance } from "./encoding/off-resonance.ts";
+import { paraVisionReco } from "./encoding/paravision-reco.ts";
 import { radon } from "./encoding/radon.ts";
 import { subspace } from "./encoding/subspace.ts";
 import { connected, morphology, smooth, threshold } from "./images/filters.ts";
@@ -24,6 +25,7 @@ import { measure, regions } from "./images/regions.ts";
 import { register } from "./images/register.ts";
 import { unwrap } from "./images/unwrap.ts";
 import { loadImage } from "./input/load-image.ts";
+import { loadJob } from "./input/load-job.ts";
 import { loadMaps } from "./input/load-maps.ts";
 import { loadRaw } from "./input/load-raw.ts";
 import { numberNode } from "./input/number.ts";
@@ -91,9 +93,9 @@ import { showField } from "./view/show-field.ts";
 
 /** The built-in node types, in the palette's order. */
 export const catalogue = catalogueOf([
-  ...[loadRaw, loadImage, loadMaps, numberNode],
+  ...[loadRaw, loadImage, loadMaps, loadJob, numberNode],
   ...[trajectory, replicate, joinShots, undersample, samplingDensity, density, gradients, retime],
-  ...[nufft, coilMaps, grappa, offResonance, fieldMap, multiband, subspace, radon],
+  ...[nufft, coilMaps, grappa, offResonance, fieldMap, multiband, subspace, radon, paraVisionReco],
   ...[sense, tgv, sparse, solve, nlinv],
   ...[
     penaltyTgv,

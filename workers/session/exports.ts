@@ -36,6 +36,12 @@ export class Exports {
     return [asBlob(await zip(files, name))];
   }
 
+  /** A zip of the Bruker study that an image was made from, with the image as a new processing number. */
+  async study(ref: Ref): Promise<NamedBlob> {
+    if (!this.graph) throw new Error("There is no graph to export from.");
+    return (await import("../study-archive.ts")).studyArchive(this.graph, ref, this.source);
+  }
+
   async picture({ width, height, data }: ImageData): Promise<Blob> {
     const { writeColourPng } = await import("../../mri/formats/images/png.ts");
     const png = writeColourPng(width, height, data, this.pngText());
