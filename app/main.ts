@@ -8,6 +8,8 @@ import "./styles/viewer.css";
 import "./styles/notebook.css";
 import "./styles/lab.css";
 import "./styles/code.css";
+import "./styles/earlier.css";
+import "./styles/workstation.css";
 import "./engine/spawn.ts";
 
 void import("./start.tsx");

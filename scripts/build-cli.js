@@ -29,6 +29,7 @@ const SELDOM_USED = [
   "papaparse",
   "sirv",
   "tinyglobby",
+  "ws",
 ];
 
 const leaveOut = {

@@ -13,7 +13,8 @@ export async function startServer(...flags) {
   process.on("exit", () => child.kill());
   const [line] = await Promise.race([once(child.stdout, "data"), once(child, "exit")]);
   if (child.exitCode !== null) throw new Error("kwire serve did not start.");
-  return { url: /http:\S+/.exec(String(line))[0], stop: () => child.kill() };
+  const printed = String(line);
+  return { url: /http:\S+/.exec(printed)[0], printed, pid: child.pid, stop: () => child.kill() };
 }
 
 /** A server of the test's own, on loopback. */

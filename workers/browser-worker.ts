@@ -6,7 +6,7 @@ import { usePool } from "../mri/recon/dispatch.ts";
 import { dexieStore } from "../runtime/cache/dexie-store.ts";
 import { createHashes } from "../runtime/hash.ts";
 import { type StartWorker, WorkerPool } from "./pool.ts";
-import { type Page, Session } from "./session.ts";
+import { hostInPage, type Page, Session } from "./session.ts";
 
 const MAX_THREADS = 12;
 
@@ -48,7 +48,7 @@ async function start(page: Page, lock: string) {
   await new Promise((held) =>
     (navigator.locks?.request(lock, () => new Promise(() => held(true))) ?? Promise.reject()).catch(held),
   );
-  return proxy(new Session(await hashes, store, page));
+  return proxy(new Session(await hashes, store, page, hostInPage(page)));
 }
 
 export type Start = typeof start;

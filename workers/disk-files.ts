@@ -10,7 +10,8 @@ import type { FileRef } from "../runtime/params.ts";
 
 export { decodeText } from "../mri/formats/text.ts";
 
-const MAX_FILES = 20_000;
+/** In the folder of one scan. */
+export const MAX_FILES = 20_000;
 /** Some file systems keep times in whole seconds, and no finer than this. Others are as fine as the kernel's clock. */
 const CLOCK_TICK_MS = 2000;
 const FINE_CLOCK_TICK_MS = 50;
@@ -72,7 +73,7 @@ export function filesAt(path: string): (InputFile & { path: string })[] {
  * A stamp differs after any write, because ctime cannot be set back. A file that has just been written gets none,
  * since a second write within the same tick of the clock would not show.
  */
-function stampOf(path: string): string | undefined {
+export function stampOf(path: string): string | undefined {
   const { ino, size, mtimeMs, ctimeMs } = statSync(path);
   return Date.now() - ctimeMs > CLOCK_TICK_MS ? [ino, size, mtimeMs, ctimeMs].join() : undefined;
 }
@@ -106,18 +107,21 @@ export class DiskFiles {
   /** Registers the files at a path. `hashed` maps stamps to hashes, which spares reading a file again, and is added to. */
   async add(path: string, hashed: Record<string, string> = {}): Promise<FileRef[]> {
     const refs: FileRef[] = [];
-    for (const file of filesAt(path)) {
-      const { name, size } = file;
-      const stamp = stampOf(file.path);
-      const quick = this.quick && !this.byPath && size > LARGE_FILE_BYTES ? await quickName(file) : undefined;
-      const sha256 =
-        this.byPath?.key(file.path) ??
-        quick ??
-        ((stamp && hashed[stamp]) || (await identify(file, file.read)).sha256);
-      if (stamp && !quick) hashed[stamp] = sha256;
-      refs.push(this.provide({ name, size, sha256 }, file));
-    }
+    for (const file of filesAt(path)) refs.push(await this.addFile(file, hashed));
     return refs;
+  }
+
+  /** As `add`, for one of the files that `filesAt` has found. */
+  async addFile(file: InputFile & { path: string }, hashed: Record<string, string> = {}): Promise<FileRef> {
+    const { name, size } = file;
+    const stamp = stampOf(file.path);
+    const quick = this.quick && !this.byPath && size > LARGE_FILE_BYTES ? await quickName(file) : undefined;
+    const sha256 =
+      this.byPath?.key(file.path) ??
+      quick ??
+      ((stamp && hashed[stamp]) || (await identify(file, file.read)).sha256);
+    if (stamp && !quick) hashed[stamp] = sha256;
+    return this.provide({ name, size, sha256 }, file);
   }
 
   provide(ref: FileRef, file: InputFile): FileRef {

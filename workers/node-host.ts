@@ -34,8 +34,18 @@ const MAX_DEFAULT_THREADS = 16;
 
 /** Sandboxes get as many threads as the engine has. The command line and the library are both built beside cli/. */
 let threadCount = 1;
+export const sandboxSettings = () => ({ folder: new URL("../cli/", import.meta.url), threads: threadCount });
+
 export const createCells = (policy: CodePolicy, nodes = catalogue): NodeCells =>
-  new NodeCells(nodes, policy, { folder: new URL("../cli/", import.meta.url), threads: threadCount });
+  new NodeCells(nodes, policy, sandboxSettings());
+
+/** The cache's budgets, unless a call gives others. */
+export const NODE_BUDGETS = { memoryBytes: 2 * 2 ** 30, storeBytes: 8 * 2 ** 30 };
+
+/** Has denoisers load the ONNX Runtime that is built beside the command line. */
+export function useBuiltOnnxRuntime(): void {
+  useOnnxRuntime(() => import(new URL("../cli/onnx/ort-wasm-simd-threaded.mjs", import.meta.url).href));
+}
 
 /** Has the kernels run on so many threads in all. `folder` holds the built helper.js and pool-worker.js. */
 export function startThreads(
@@ -72,7 +82,7 @@ export async function createHost({
   code = {},
   ...forEngine
 }: HostOptions = {}) {
-  useOnnxRuntime(() => import(new URL("../cli/onnx/ort-wasm-simd-threaded.mjs", import.meta.url).href));
+  useBuiltOnnxRuntime();
   const lasting = Boolean(cacheFolder) || byContent;
   const hashes = lasting ? await createHashes() : localHashes();
   const files = new DiskFiles(lasting ? undefined : hashes, quickNames);
@@ -80,8 +90,7 @@ export async function createHost({
     hashes,
     onFault,
     store: cacheFolder ? diskStore(cacheFolder) : undefined,
-    memoryBytes: 2 * 2 ** 30,
-    storeBytes: 8 * 2 ** 30,
+    ...NODE_BUDGETS,
   });
   const cells = createCells(code, forEngine.catalogue);
   const engine = new Engine({

@@ -10,10 +10,12 @@ import { type Demand, Engine } from "../runtime/engine/engine.ts";
 import type { Graph } from "../runtime/graph/document.ts";
 import type { Hashes } from "../runtime/hash.ts";
 import { logOutcome } from "../runtime/log.ts";
+import type { InputFile } from "../runtime/node.ts";
 import type { FileRef } from "../runtime/params.ts";
 import { inputFile } from "./blob-file.ts";
 import { openDocument } from "./documents.ts";
-import { Cells, type Holds } from "./session/cells.ts";
+import { EarlierResults } from "./earlier/earlier-results.ts";
+import { type CellHost, Cells, cellsInPage, type Holds } from "./session/cells.ts";
 import { DroppedFiles } from "./session/dropped-files.ts";
 import { Exports } from "./session/exports.ts";
 import { Figures } from "./session/figures.ts";
@@ -35,6 +37,21 @@ export interface UpdateOptions extends Demand {
   holds: Holds;
 }
 
+/** What differs between a session in the browser and one on a workstation. */
+export interface SessionHost {
+  open(file: FileRef): Promise<InputFile>;
+  cells: CellHost;
+  /** Budgets of the cache that the page cannot change. */
+  budgets?: { memoryBytes: number; storeBytes: number };
+}
+
+/** In the browser, files and sandboxes come from the page. */
+export const hostInPage = (page: Page): SessionHost => ({
+  open: (file) => openFromPage(page, file),
+  cells: cellsInPage(page),
+});
+
+/** On a workstation the page can call every method of every field, so all other fields have names that start with #. */
 export class Session {
   readonly cells: Cells;
   readonly figures: Figures;
@@ -42,19 +59,21 @@ export class Session {
   readonly files = new DroppedFiles();
   readonly exports: Exports;
   readonly storage: Storage;
-  private readonly engine: Engine;
-  private readonly cache: Cache;
-  private readonly reporter: StatusReporter;
-  private reportQueued = false;
+  readonly earlier: EarlierResults;
+  readonly #engine: Engine;
+  readonly #cache: Cache;
+  readonly #reporter: StatusReporter;
+  #reportQueued = false;
 
-  constructor(hashes: Hashes, store: Store, page: Page) {
-    const open = (file: FileRef) => openFromPage(page, file);
+  constructor(hashes: Hashes, store: Store, page: Pick<Page, "statuses" | "log">, host: SessionHost) {
+    const { open, budgets } = host;
     const cache = new Cache({
+      ...budgets,
       hashes,
       store,
       onFault: (text) => page.log({ time: Date.now(), level: "warning", text }),
     });
-    this.cells = new Cells(page);
+    this.cells = new Cells(host.cells);
     const engine = new Engine({
       catalogue: this.cells.join(catalogue),
       hashes,
@@ -64,45 +83,46 @@ export class Session {
       cache,
       open,
       previewMs: PREVIEW_MS,
-      onChange: () => this.queueReport(),
+      onChange: () => this.#queueReport(),
       onOutcome(step, task, reason) {
         for (const entry of logOutcome(step, task, reason)) page.log(entry);
       },
     });
-    this.cache = cache;
-    this.engine = engine;
-    this.reporter = new StatusReporter(page);
+    this.#cache = cache;
+    this.#engine = engine;
+    this.#reporter = new StatusReporter(page);
     this.figures = new Figures(engine);
     this.results = new Results(engine);
     this.exports = new Exports({ engine, cache, open });
-    this.storage = new Storage(cache);
+    this.storage = new Storage(cache, Boolean(budgets));
+    this.earlier = new EarlierResults(cache, hashes);
   }
 
   /** Drops the work on the last document, before the first update of the next. A bundle's results come with it. */
   async begin(bundle?: Blob): Promise<void> {
     const opened = bundle && (await openDocument(inputFile({ name: "The bundle", blob: bundle })));
-    this.engine.reset();
-    this.cache.lend(opened?.results ?? []);
+    this.#engine.reset();
+    this.#cache.lend(opened?.results ?? []);
   }
 
   /** Starts to compute the graph, and returns at once. The page is sent its statuses under this serial number. */
   update(serial: number, graph: Graph, { paused, retry, holds, ...demand }: UpdateOptions): void {
-    this.reporter.restart(serial);
+    this.#reporter.restart(serial);
     this.exports.setDocument(graph);
     this.cells.setHolds(holds);
-    this.engine.hold(paused);
-    if (retry) this.engine.forgetFailures();
-    this.engine.update(graph, demand);
+    this.#engine.hold(paused);
+    if (retry) this.#engine.forgetFailures();
+    this.#engine.update(graph, demand);
   }
 
   /** A microtask gathers all the changes of one moment, and still runs before the next long computation starts. */
-  private queueReport(): void {
-    if (this.reportQueued) return;
-    this.reportQueued = true;
+  #queueReport(): void {
+    if (this.#reportQueued) return;
+    this.#reportQueued = true;
     queueMicrotask(() => {
-      this.reportQueued = false;
+      this.#reportQueued = false;
       this.figures.notify();
-      this.reporter.sendChanges(this.engine.statuses());
+      this.#reporter.sendChanges(this.#engine.statuses());
     });
   }
 }

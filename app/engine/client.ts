@@ -5,7 +5,7 @@ import type { Page, Session } from "../../workers/session.ts";
 import { spawn } from "./spawn.ts";
 
 /** Comlink's own type turns a promise of a union into a union of promises. */
-type Remote<T> = {
+export type Remote<T> = {
   [Name in keyof T]: T[Name] extends (...args: infer A) => infer R
     ? (...args: A) => Promise<Awaited<R>>
     : Remote<T[Name]>;

@@ -1,3 +1,5 @@
+import { onWorkstation } from "./engine-build.ts";
+
 /** Firefox now and then never loads a worker that comes from the service worker. Another is started after so long. */
 const PATIENCE_MS = 3000;
 const MOST_TRIES = 3;
@@ -36,8 +38,8 @@ function create(): Promise<Worker> {
   });
 }
 
-/** The first worker starts with this module, while the rest of the page is still loading. */
-let first: Promise<Worker> | undefined = create();
+/** The first worker starts with this module, while the rest of the page is still loading. A workstation's page may need none. */
+let first: Promise<Worker> | undefined = onWorkstation ? undefined : create();
 
 export function spawn(): Promise<Worker> {
   const next = first ?? create();

@@ -4,6 +4,7 @@ import type { NodeStatus } from "../../runtime/engine/status.ts";
 import { describe, shownOutputs } from "../../runtime/graph/describe.ts";
 import { type Graph, type GraphNode, nodeOf, type Ref } from "../../runtime/graph/document.ts";
 import { entry } from "../../runtime/node.ts";
+import type { Page } from "../../workers/session.ts";
 import { catalogue } from "../catalogue.ts";
 import { endSandbox, endSandboxes, runSandbox } from "../code/sandbox-frames.ts";
 import { holdsOf, sourcesIn, useStandings } from "../code/standings.ts";
@@ -11,7 +12,10 @@ import { blobOf } from "../library/files.ts";
 import { currentGraph, useEditor } from "../state/editor.ts";
 import { attempt, log, notify } from "../state/notices.ts";
 import { usePreferences } from "../state/preferences.ts";
+import { useLink } from "../workstation/link.ts";
+import { connectToWorkstation } from "../workstation/remote-session.ts";
 import { connect, type Connection } from "./client.ts";
+import { onWorkstation } from "./engine-build.ts";
 import { UNKNOWN, useStatuses } from "./statuses.ts";
 
 /** Paused holds the work where it is. Stopped drops it, until the next edit. */
@@ -87,6 +91,8 @@ function receive(of: number, changed: [string, NodeStatus][]): void {
 function send(retry = false): void {
   clearTimeout(pending);
   pending = undefined;
+  // The graph is sent when the connection returns, so the edits until then need not queue up.
+  if (onWorkstation && useLink.getState().state !== "connected") return;
   lastSent = performance.now();
   const graph = currentGraph();
   const mode = useRunning.getState();
@@ -114,7 +120,8 @@ function begin(): void {
   ask((session) => session.storage.setBudgets(memoryMegabytes * 2 ** 20, storeMegabytes * 2 ** 20)).catch(
     () => {},
   );
-  begun = ask((session) => session.begin(bundle)).catch(() => {});
+  // A bundle holds scans, which must not go to a workstation unasked. Its results are computed again there.
+  begun = ask((session) => session.begin(onWorkstation ? undefined : bundle)).catch(() => {});
 }
 
 function onEdit(graph: Graph): void {
@@ -140,36 +147,37 @@ function onDeath(): void {
   endSandboxes();
   const relapse = performance.now() - lastDeath < RELAPSE_MS;
   lastDeath = performance.now();
+  const worker = onWorkstation ? "The workstation's engine" : "The worker";
   const text = relapse
-    ? "The worker stopped again, probably for lack of memory, so the graph is stopped. " +
+    ? `${worker} stopped again, probably for lack of memory, so the graph is stopped. ` +
       "It is intact: reduce the matrix or select fewer slices, then press Run."
-    : "The worker stopped, perhaps for lack of memory, and has been started again. Your graph is intact.";
+    : `${worker} stopped, perhaps for lack of memory, and has been started again. Your graph is intact.`;
   notify({ level: relapse ? "error" : "warning", text, lasting: relapse });
-  markStale(currentGraph(), [...sent.keys()]);
   if (relapse) useRunning.setState("stopped", true);
   // The wait keeps a worker that cannot even load from being started in a tight loop.
-  setTimeout(
-    () => {
-      start();
-      begin();
-      send();
-    },
-    relapse ? 2000 : 0,
-  );
+  restart(relapse ? 2000 : 0);
+}
+
+function restart(afterMs: number): void {
+  markStale(currentGraph(), [...sent.keys()]);
+  setTimeout(() => {
+    start();
+    begin();
+    send();
+  }, afterMs);
 }
 
 function start(): void {
-  connection = connect(
-    {
-      file: blobOf,
-      log: (entry) =>
-        entry.node ? log(entry) : notify({ level: "warning", text: entry.text, lasting: true }),
-      statuses: receive,
-      runSandbox,
-      endSandbox,
-    },
-    onDeath,
-  );
+  const page: Page = {
+    file: blobOf,
+    log: (entry) => (entry.node ? log(entry) : notify({ level: "warning", text: entry.text, lasting: true })),
+    statuses: receive,
+    runSandbox,
+    endSandbox,
+  };
+  connection = onWorkstation
+    ? connectToWorkstation(page, (cause) => (cause === "died" ? onDeath() : restart(0)))
+    : connect(page, onDeath);
 }
 
 export function startEngine(): void {
@@ -184,6 +192,8 @@ export function startEngine(): void {
     }
     if (graph !== before.graph || opened !== before.opened) onEdit(graph);
   });
+  // The statuses that were sent while the connection was lost have not arrived, and an update has all sent again.
+  useLink.subscribe(({ state }, before) => state === "connected" && before.state !== state && retry());
   useStandings.subscribe((now, before) => onStandings((source) => now.get(source) !== before.get(source)));
 }
 

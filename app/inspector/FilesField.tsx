@@ -2,12 +2,14 @@ import { useState } from "react";
 import { formatBytes } from "../../runtime/numbers.ts";
 import type { FileRef } from "../../runtime/params.ts";
 import { fetchFile, parseUrl } from "../../runtime/share/fetch-file.ts";
+import { onWorkstation } from "../engine/engine-build.ts";
 import { retry } from "../engine/sync.ts";
 import { giveFiles } from "../library/dropping.ts";
 import { keepFile } from "../library/files.ts";
 import { attempt } from "../state/notices.ts";
 import { FileButton } from "../ui/FileButton.tsx";
 import { TextEntry } from "../ui/TextEntry.tsx";
+import { browseWorkstation } from "../workstation/files.ts";
 
 interface Props {
   id: string;
@@ -38,6 +40,9 @@ export function FilesField({ id, name, files, onChange }: Props) {
           {files.length > 2 ? `${files.length} files` : files.map((file) => file.name).join(", ")}{" "}
           <span className="quiet">{size}</span>
         </p>
+      )}
+      {onWorkstation && (
+        <button onClick={() => browseWorkstation({ node: id, param: name })}>Workstation…</button>
       )}
       <div className="row">
         <FileButton onFiles={(given) => giveFiles(id, name, given)}>File…</FileButton>

@@ -2,6 +2,7 @@ import { Trash2 } from "lucide-react";
 import { useState } from "react";
 import { type ResultRecord, storedBytes } from "../../runtime/cache/store.ts";
 import { formatBytes } from "../../runtime/numbers.ts";
+import { onWorkstation } from "../engine/engine-build.ts";
 import { ask } from "../engine/sync.ts";
 import { useAnswer } from "../engine/useAnswer.ts";
 import { attempt } from "../state/notices.ts";
@@ -74,11 +75,16 @@ export function StorageDialog() {
   );
   return (
     <Dialog title="Storage" size="wide">
-      <h3>Cached results</h3>
+      <h3>Cached results{onWorkstation && " on the workstation"}</h3>
       <p className="row" data-testid="usage">
-        Stored: {total(all)} of {budget("storeMegabytes", "Budget for stored results")} In memory:{" "}
-        {formatBytes(storage?.memoryBytes ?? 0)} of{" "}
-        {budget("memoryMegabytes", "Budget for results in memory")}
+        Stored: {total(all)} of{" "}
+        {onWorkstation
+          ? `${formatBytes(storage?.storeBudget ?? 0)}.`
+          : budget("storeMegabytes", "Budget for stored results")}{" "}
+        In memory: {formatBytes(storage?.memoryBytes ?? 0)} of{" "}
+        {onWorkstation
+          ? `${formatBytes(storage?.memoryBudget ?? 0)}.`
+          : budget("memoryMegabytes", "Budget for results in memory")}
       </p>
       <div className="row filters">
         <label>

@@ -1,4 +1,5 @@
 // The files that the user has given, by content.
+import { create } from "zustand";
 import { LARGE_FILE_BYTES } from "../../runtime/fingerprint.ts";
 import { formatBytes } from "../../runtime/numbers.ts";
 import type { FileRef } from "../../runtime/params.ts";
@@ -12,6 +13,9 @@ import { storageProblem, withStorageSpace } from "./quota.ts";
 const KEPT_BYTES = 512 * 2 ** 20;
 
 const atHand = new Map<string, Blob>();
+
+/** Counts the files that have been given, for components that depend on which are at hand. */
+export const useKeptFiles = create<number>(() => 0);
 
 /** Files that are being looked for by their handles. */
 const reopening = new Map<string, Promise<Blob | undefined>>();
@@ -32,6 +36,7 @@ export async function blobOf(sha256: string): Promise<Blob | undefined> {
 /** The file can be used at once. It is stored in the background, or if it is too large its `handle` is. */
 export function keepFile({ name, sha256 }: FileRef, blob: Blob, handle?: FileSystemFileHandle): void {
   atHand.set(sha256, blob);
+  useKeptFiles.setState((count) => count + 1, true);
   const notKept = (reason: string) =>
     notify({
       level: "warning",

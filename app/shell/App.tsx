@@ -4,6 +4,7 @@ import { Palette } from "../canvas/Palette.tsx";
 import { PinnedFigures } from "../canvas/PinnedFigures.tsx";
 import { CodePanel } from "../code/CodePanel.tsx";
 import { ConsentBanner } from "../code/ConsentBanner.tsx";
+import { onWorkstation } from "../engine/engine-build.ts";
 import { Inspector } from "../inspector/Inspector.tsx";
 import { downloadGraph } from "../library/downloads.ts";
 import { FetchBanner } from "../library/FetchBanner.tsx";
@@ -11,6 +12,8 @@ import { Notebook } from "../notebook/Notebook.tsx";
 import { useEditor } from "../state/editor.ts";
 import { usePreferences } from "../state/preferences.ts";
 import { useUi } from "../state/ui.ts";
+import { SendBanner } from "../workstation/SendBanner.tsx";
+import { WorkstationBar } from "../workstation/WorkstationBar.tsx";
 import { Dialogs } from "./Dialogs.tsx";
 import { listenToPage, useDraggingFiles } from "./page-events.ts";
 import { TopBar } from "./TopBar.tsx";
@@ -61,7 +64,9 @@ export function App() {
   return (
     <div className={`app${dragging ? " dragging" : ""}`}>
       {!readOnly && <TopBar />}
+      {onWorkstation && <WorkstationBar />}
       <FetchBanner />
+      {onWorkstation && <SendBanner />}
       <ConsentBanner />
       <LastResort key={opened}>{view === "graph" ? <Workbench /> : <Notebook />}</LastResort>
       <LastResort>

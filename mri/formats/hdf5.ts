@@ -101,7 +101,13 @@ const FILTER_NAMES: Record<number, string> = {
   32026: "Blosc2",
 };
 
-export function checkFilters({ source }: Hdf5, { filters, path }: H5.Dataset): void {
+export function checkFilters({ source }: Hdf5, { filters, path, metadata }: H5.Dataset): void {
+  // HDF5 sees no file but this one, and would give zeros for what a virtual dataset takes from others.
+  const other = metadata.virtual_sources?.find(({ file_name }) => file_name !== ".");
+  if (other)
+    throw new Error(
+      `${path} in ${source.name} takes its values from the file ${other.file_name}, which kwire does not follow. Open that file.`,
+    );
   const foreign = filters.find(({ id }) => !BUILT_IN_FILTERS.includes(id));
   if (!foreign) return;
   const name = FILTER_NAMES[foreign.id] ?? (foreign.name || `number ${foreign.id}`);

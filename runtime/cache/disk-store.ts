@@ -1,7 +1,7 @@
 // One file a result: the length of its record, the record as JSON, then the chunks. Files appear by rename,
 // so several processes can share a folder.
 import { type FileHandle, mkdir, open, readdir, stat, unlink, utimes } from "node:fs/promises";
-import { join } from "node:path";
+import { basename, join } from "node:path";
 import { writeAtomically } from "../atomic-write.ts";
 import { asRecord, RECORD_BYTES, type ResultRecord, type Store, type Usage } from "./store.ts";
 
@@ -41,7 +41,8 @@ async function readRecord(file: FileHandle): Promise<{ record?: ResultRecord; en
 }
 
 export function diskStore(folder: string): Store {
-  const pathOf = (key: string) => join(folder, `${key}.result`);
+  // A key may come from a page over the network, and must not lead out of the folder.
+  const pathOf = (key: string) => join(folder, `${basename(key)}.result`);
   async function withFile<T>(key: string, read: (file: FileHandle) => Promise<T>): Promise<T | undefined> {
     const file = await open(pathOf(key)).catch(ignoreMissing);
     if (!file) return undefined;

@@ -24,6 +24,10 @@ export const recordSchema = z.object({
   division: z.optional(z.object({ kind: z.literal("division"), axis: z.string(), count: z.number() })),
   /** Set for a part of a result: its index, and the number of parts. */
   part: z.optional(z.object({ index: z.number(), of: z.number() })),
+  /** The JSON of the graph that was running. Parts, light results and the records of release 1 have none. */
+  graph: z.optional(z.string()),
+  /** Set for a point of a sweep, whose parameters are not those that its graph shows. */
+  swept: z.optional(z.boolean()),
   /** Size and checksum of each chunk. A light result has none. */
   chunks: z.array(z.object({ bytes: z.number(), checksum: z.string() })),
 });
@@ -33,8 +37,8 @@ export type ResultRecord = z.infer<typeof recordSchema>;
 
 export const RECORD_BYTES = 1024;
 
-export const storedBytes = ({ chunks }: ResultRecord): number =>
-  chunks.reduce((sum, { bytes }) => sum + bytes, RECORD_BYTES);
+export const storedBytes = ({ chunks, graph = "" }: ResultRecord): number =>
+  chunks.reduce((sum, { bytes }) => sum + bytes, RECORD_BYTES + graph.length);
 
 export const asRecord = (value: unknown): ResultRecord | undefined => recordSchema.safeParse(value).data;
 

@@ -5,6 +5,7 @@ import type { Catalogue, NodeDescription } from "../node.ts";
 import { type Division, indicesIn, spanOfPart } from "../parts.ts";
 import { flatten, ownerOf } from "./flatten.ts";
 import { Planner } from "./planner.ts";
+import { recordedGraph } from "./record.ts";
 import { Scheduler, type SchedulerOptions } from "./scheduler.ts";
 import {
   combineStatus,
@@ -27,7 +28,7 @@ import {
 import { tallyOf } from "./tally.ts";
 import type { Task } from "./task.ts";
 
-export interface EngineOptions extends Omit<SchedulerOptions, "onChange"> {
+export interface EngineOptions extends Omit<SchedulerOptions, "onChange" | "graphText"> {
   catalogue: Catalogue;
   /** Some status may have changed. */
   onChange?(): void;
@@ -66,7 +67,11 @@ export class Engine {
   private readonly reasons = new WeakMap<Task, string>();
 
   constructor(private readonly options: EngineOptions) {
-    this.scheduler = new Scheduler({ ...options, onChange: (step, task) => this.onTaskChange(step, task) });
+    this.scheduler = new Scheduler({
+      ...options,
+      graphText: () => recordedGraph(this.graph),
+      onChange: (step, task) => this.onTaskChange(step, task),
+    });
     this.planner = this.plannerFor(this.graph);
   }
 

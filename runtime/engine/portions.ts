@@ -27,6 +27,10 @@ export function partIndex({ portion }: Step): number | undefined {
   return span && span[1] - span[0] === 1 ? span[0] : undefined;
 }
 
+/** The key of some parts of a divided result, or without a `span` of its whole. */
+export const portionKey = (hashes: Hashes, key: string, span?: Span, joins?: string): string =>
+  hashes.key([key, span ?? "whole", joins]);
+
 export class Portions {
   constructor(
     private readonly steps: Steps,
@@ -40,7 +44,7 @@ export class Portions {
     const single = span && span[1] - span[0] === 1;
     return {
       ...of,
-      key: this.hashes.key([of.key, span ?? "whole", joins]),
+      key: portionKey(this.hashes, of.key, span, joins),
       outputs: joins ? [joins] : of.outputs,
       light: single ? of.light || Boolean(of.definition.divide) : true,
       portion: { of, division, span, joins },

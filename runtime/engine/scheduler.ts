@@ -28,6 +28,8 @@ export interface SchedulerOptions {
   summarise?(value: unknown): string;
   /** Minimum time between previews. Without it there are none. */
   previewMs?: number;
+  /** The text of the graph that is running, for the records of its results. */
+  graphText?(): string | undefined;
   /** Something about this step's task has changed. */
   onChange(step: Step, task: Task): void;
 }
@@ -233,7 +235,8 @@ export class Scheduler {
     await this.pause(step, task);
     this.update(step, task, { state: "running", record: undefined, startedAt: performance.now() });
     const execution = await run();
-    const record = this.recordOf(step, execution);
+    const graph = step.light || step.portion ? undefined : this.options.graphText?.();
+    const record = { ...this.recordOf(step, execution), graph };
     const unstored = step.light || Boolean(record.division);
     const written = cache.put(
       record,

@@ -32,7 +32,8 @@ async function cachedResults({ engine, cache }: BundleSource, packed: Graph): Pr
     const bare = step.light || Boolean(record?.division);
     const values = bare ? undefined : await cache.values(step.key);
     if (!record || !(bare || values)) continue;
-    const result = cache.pack({ ...record, key }, values);
+    // The graph in a record may be another one than the user has chosen to share.
+    const result = cache.pack({ ...record, key, graph: undefined }, values);
     results.push(result);
     bytes += storedBytes(result.record);
     checkBundleSize(bytes);

@@ -30,20 +30,29 @@ function sandboxInPage(page: Page): StartSandbox {
   };
 }
 
-/** Compiles and runs the cells that the page has allowed. */
+/** Where cells run, and which of them may not whatever the page says. */
+export interface CellHost {
+  sandboxes: Sandboxes;
+  refusal?(source: string): Hold | undefined;
+}
+
+/** Runs cells in frames of the page. */
+export const cellsInPage = (page: Page): CellHost => ({ sandboxes: new Sandboxes(sandboxInPage(page)) });
+
+/** Compiles and runs the cells that the page has allowed and the host does not refuse. */
 export class Cells {
-  private readonly sandboxes: Sandboxes;
   private readonly compiling = new Map<string, AbortController>();
   private holds: Holds = new Map();
 
-  constructor(page: Page) {
-    this.sandboxes = new Sandboxes(sandboxInPage(page));
-  }
+  constructor(private readonly host: CellHost) {}
 
   /** The catalogue, with a `run` for cells. */
   join(catalogue: Catalogue): Catalogue {
-    return withCells(catalogue, this.sandboxes, (source) =>
-      this.holds.has(source) ? this.holds.get(source) : UNKNOWN,
+    const pageHold = (source: string) => (this.holds.has(source) ? this.holds.get(source) : UNKNOWN);
+    return withCells(
+      catalogue,
+      this.host.sandboxes,
+      (source) => this.host.refusal?.(source) ?? pageHold(source),
     );
   }
 
@@ -53,9 +62,11 @@ export class Cells {
 
   /** Gives nothing if it is cancelled. */
   async compile(source: string): Promise<Compiled | undefined> {
+    const refusal = this.host.refusal?.(source);
+    if (refusal) return { fault: refusal.message };
     const controller = new AbortController();
     this.compiling.set(source, controller);
-    const compiled = await compileCell(this.sandboxes, source, controller.signal).catch(() => undefined);
+    const compiled = await compileCell(this.host.sandboxes, source, controller.signal).catch(() => undefined);
     if (this.compiling.get(source) === controller) this.compiling.delete(source);
     return compiled;
   }

@@ -2,11 +2,15 @@ import type { Cache } from "../../runtime/cache/cache.ts";
 
 /** Lets the page see and limit what the cache holds. */
 export class Storage {
-  constructor(private readonly cache: Cache) {}
+  /** With `fixed`, the budgets are not the page's to set. */
+  constructor(
+    private readonly cache: Cache,
+    private readonly fixed = false,
+  ) {}
 
   /** The stored results, the memory in use and both budgets, in bytes. */
   async usage() {
-    const records = await this.cache.list();
+    const records = (await this.cache.list()).map(({ graph: _graph, ...record }) => record);
     const { memoryBytes, memoryBudget, storeBudget } = this.cache;
     return { records, memoryBytes, memoryBudget, storeBudget };
   }
@@ -23,7 +27,12 @@ export class Storage {
     await this.cache.remove(records.map(({ key }) => key));
   }
 
-  setBudgets(memoryBytes: number, storeBytes: number): Promise<void> {
-    return this.cache.setBudgets(memoryBytes, storeBytes);
+  async setBudgets(memoryBytes: number, storeBytes: number): Promise<void> {
+    if (!this.fixed) await this.cache.setBudgets(memoryBytes, storeBytes);
+  }
+
+  /** Resolves when every result so far has been stored. */
+  flush(): Promise<void> {
+    return this.cache.flush();
   }
 }
