@@ -88,11 +88,10 @@ test("a scan is chosen on the workstation and stays there, while the planes on s
   await editor.node("display").getByRole("slider", { name: "slice" }).fill("1");
   await expect.poll(() => pixelsOf(finalFigure(editor))).not.toEqual(middle);
   const plane = 4 * 128 * 128;
-  // The thumbnails on the cards turn to that slice too.
+  // Every card turns to that slice, and the library takes new thumbnails. The whole image would be 40 planes.
   const figures = await editor.page.locator(".card canvas").count();
-  console.log(figures, tunnel.down - beforeTurning, tunnel.up + tunnel.down - before);
   expect(tunnel.down - beforeTurning).toBeGreaterThan(plane);
-  expect(tunnel.down - beforeTurning).toBeLessThan((figures + 1) * plane);
+  expect(tunnel.down - beforeTurning).toBeLessThan(2 * figures * plane);
   expect(tunnel.up + tunnel.down - before).toBeLessThan(statSync(scan).size / 20);
 
   expect(

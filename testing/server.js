@@ -10,11 +10,15 @@ export async function startServer(...flags) {
   const child = spawn(process.execPath, [KWIRE, "serve", "--port", "0", ...flags], {
     stdio: ["ignore", "pipe", "inherit"],
   });
-  process.on("exit", () => child.kill());
+  const stop = () => {
+    process.off("exit", stop);
+    child.kill();
+  };
+  process.on("exit", stop);
   const [line] = await Promise.race([once(child.stdout, "data"), once(child, "exit")]);
   if (child.exitCode !== null) throw new Error("kwire serve did not start.");
   const printed = String(line);
-  return { url: /http:\S+/.exec(printed)[0], printed, pid: child.pid, stop: () => child.kill() };
+  return { url: /http:\S+/.exec(printed)[0], printed, pid: child.pid, stop };
 }
 
 /** A server of the test's own, on loopback. */
