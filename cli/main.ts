@@ -2,7 +2,9 @@ import { Command, CommanderError, InvalidArgumentError, Option } from "commander
 import { EXAMPLES } from "../examples/index.ts";
 import { version } from "../package.json";
 import { messageOf } from "../runtime/node.ts";
+import { addResultsCommand } from "./results-command.ts";
 import { say, UsageError } from "./terminal.ts";
+import { withEngineOptions } from "./workstation/command.ts";
 
 const collect = (value: string, earlier: string[] = []) => [...earlier, value];
 
@@ -40,11 +42,10 @@ const program = new Command("kwire")
   .version(version)
   .exitOverride();
 
-program
-  .command("serve")
+withCodeOptions(withEngineOptions(program.command("serve"), wholeNumber))
   .description("serve the editor on this machine")
   .option("--port <N>", "0 takes any free port (default: 5170, or the next free one)", wholeNumber(0, 65535))
-  .addOption(pluginOption())
+  .addOption(threadsOption())
   .action(async (options) => (await import("./serve.ts")).serve(options));
 
 withCodeOptions(program.command("run"))
@@ -126,6 +127,8 @@ program
   .option("--select <PART>", "look at a part of a scan, such as slice=3")
   .option("--json", "print it as JSON")
   .action(async (paths, options) => (await import("./info.ts")).info(paths, options));
+
+addResultsCommand(program);
 
 program.parseAsync().catch((error: unknown) => {
   if (!(error instanceof CommanderError)) say(`kwire: ${messageOf(error)}`);

@@ -3,11 +3,13 @@ import { WireMenu } from "../canvas/WireMenu.tsx";
 import { GalleryDialog } from "../library/GalleryDialog.tsx";
 import { LibraryDialog } from "../library/LibraryDialog.tsx";
 import { LogDialog } from "../library/LogDialog.tsx";
+import { ResultsDialog } from "../library/ResultsDialog.tsx";
 import { ShareDialog } from "../library/ShareDialog.tsx";
 import { StorageDialog } from "../library/StorageDialog.tsx";
 import { useUi } from "../state/ui.ts";
 import { Notices } from "../ui/Notices.tsx";
 import { ViewerDialog } from "../viewer/ViewerDialog.tsx";
+import { FolderDialog } from "../workstation/FolderDialog.tsx";
 import { ShortcutsDialog } from "./ShortcutsDialog.tsx";
 
 const PLAIN = {
@@ -17,6 +19,8 @@ const PLAIN = {
   shortcuts: ShortcutsDialog,
   storage: StorageDialog,
   log: LogDialog,
+  results: ResultsDialog,
+  workstation: FolderDialog,
 };
 
 /** A dialog covers the page, so while one is open it shows the notices itself. */

@@ -31,6 +31,7 @@ const SAVING = { untouched: "", saving: "Saving…", saved: "Saved", failed: "No
 const MORE = [
   { label: "New graph", run: openEmpty },
   { label: "Download the graph", run: downloadGraph },
+  { label: "Earlier results", run: () => openDialog({ name: "results" }) },
   { label: "Storage", run: () => openDialog({ name: "storage" }) },
   { label: "Run log", run: () => openDialog({ name: "log" }) },
 ];

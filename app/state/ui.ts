@@ -5,7 +5,7 @@ import type { Ref } from "../../runtime/graph/document.ts";
 export type LooseWire = { source: Ref } | { node: string; input: string };
 
 export type OpenDialog =
-  | { name: "gallery" | "library" | "share" | "shortcuts" | "storage" | "log" }
+  | { name: "gallery" | "library" | "share" | "shortcuts" | "storage" | "log" | "results" | "workstation" }
   | { name: "viewer"; source: Ref }
   | { name: "add"; at: { x: number; y: number }; wire?: LooseWire }
   | { name: "wire"; node: string; source?: Ref };
