@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { parseCondition } from "./condition.ts";
+import { parseCondition, parseQuery } from "./condition.ts";
 
 const ROW = {
   TR: 7.5,
@@ -48,4 +48,28 @@ test("it agrees with JavaScript on whole numbers", () => {
     }),
     { seed: 1 },
   );
+});
+
+test.each([
+  ["TI < 100", undefined],
+  ["not TI < 100", undefined],
+  ["TI != 3", undefined],
+  ["not TI", undefined],
+  ["TI + 1 > 0", undefined],
+  ["TI < 100 and coils = 8", undefined],
+  ["TI < 100 or coils = 1", undefined],
+  ["TI < 100 and coils = 1", false],
+  ["TI < 100 or coils = 8", true],
+  ["not (TI < 100 and coils = 1)", true],
+  ["not has TI or TI < 100", true],
+  ["has TI and TI < 100", false],
+  ["has tr and has [flip angle]", true],
+  ["", true],
+])("as a query, %s is %s where there is no TI", (text, expected) =>
+  expect(parseQuery(text, Object.keys(ROW))((name) => ROW[name])).toBe(expected),
+);
+
+test("a query refuses to order a text and a number", () => {
+  const test = parseQuery('TR < "10"', Object.keys(ROW));
+  expect(() => test((name) => ROW[name])).toThrow(/text "10" with the number 7.5/);
 });

@@ -2,7 +2,7 @@
 // They are parsed to functions of this file, and never run as code.
 
 type Value = number | string;
-/** A name without a value makes each comparison with it false. */
+/** Gives nothing for a name that has no value. */
 type Lookup = (name: string) => Value | undefined;
 type Term = (lookup: Lookup) => Value | undefined;
 
@@ -93,16 +93,33 @@ function resolved(typed: string, names: readonly string[]): string {
   );
 }
 
-/**
- * A test of the values of these `names`. An empty condition always holds, and a name by itself holds unless it is 0.
- * A name with spaces goes in square brackets.
- */
-export function parseCondition(typed: string, names: readonly string[]): (lookup: Lookup) => boolean {
-  if (!typed.trim()) return () => true;
+/** As `compared`, but a missing value leaves the answer open, and a text has no order among numbers. */
+function comparedStrictly(symbol: string, a?: Value, b?: Value): boolean | undefined {
+  if (a === undefined || b === undefined || Number.isNaN(a) || Number.isNaN(b)) return undefined;
+  const [text, number] = typeof a === "string" ? [a, b] : [b, a];
+  if (typeof a !== typeof b && /[<>]/.test(symbol))
+    throw new Error(
+      `The condition compares the text "${text}" with the number ${number}. ` +
+        "Write numbers without quotation marks, and compare texts with = or contains.",
+    );
+  return compared(symbol, a, b);
+}
+
+/** Joins answers of which some may be open. One that is `decisive` settles the whole: false for "and", true for "or". */
+function joined(decisive: boolean, answers: (Value | boolean | undefined)[]): number | undefined {
+  if (answers.some((answer) => answer !== undefined && Boolean(answer) === decisive)) return Number(decisive);
+  return answers.includes(undefined) ? undefined : Number(!decisive);
+}
+
+/** With `strict`, whatever depends on a missing value has no value either. Without it, that is false. */
+function parse(typed: string, names: readonly string[], strict: boolean): Term {
+  if (!typed.trim()) return () => 1;
   if (typed.length > MAX_LENGTH)
     throw new Error(`A condition may have ${MAX_LENGTH} characters. Shorten it.`);
   const queue = tokensOf(typed);
   let depth = 0;
+  const answerOf = (value?: Value) =>
+    value === undefined || Number.isNaN(value) ? (strict ? undefined : 0) : value;
 
   function fail(wanted: string): never {
     const [{ kind, text }] = queue;
@@ -128,6 +145,11 @@ export function parseCondition(typed: string, names: readonly string[]): (lookup
     const { kind, text } = queue[0];
     if (kind !== "number" && kind !== "text" && kind !== "name") fail("a number, a name or a text");
     queue.shift();
+    if (kind === "name" && text.toLowerCase() === "has" && queue[0].kind === "name") {
+      const asked = resolved(queue[0].text, names);
+      queue.shift();
+      return (lookup) => Number(lookup(asked) !== undefined);
+    }
     if (kind !== "name") return () => (kind === "number" ? Number(text) : text);
     const name = resolved(text, names);
     return (lookup) => lookup(name);
@@ -137,7 +159,7 @@ export function parseCondition(typed: string, names: readonly string[]): (lookup
   function chain(
     next: () => Term,
     symbols: string[],
-    join: (symbol: string, a?: Value, b?: Value) => Value,
+    join: (symbol: string, a?: Value, b?: Value) => Value | undefined,
   ): Term {
     let whole = next();
     for (let symbol = take(...symbols); symbol; symbol = take(...symbols)) {
@@ -155,21 +177,50 @@ export function parseCondition(typed: string, names: readonly string[]): (lookup
   function comparison(): Term {
     if (take("not")) {
       const inner = comparison();
-      return (lookup) => Number(!inner(lookup));
+      return (lookup) => {
+        const value = answerOf(inner(lookup));
+        return value === undefined ? undefined : Number(!value);
+      };
     }
     const terms = [sum()];
     const symbols: string[] = [];
     for (let symbol; (symbol = take(...Object.keys(COMPARISONS), "contains")); terms.push(sum()))
       symbols.push(symbol);
     if (symbols.length === 0) return terms[0];
+    const compare = strict ? comparedStrictly : compared;
     return (lookup) =>
-      Number(symbols.every((symbol, i) => compared(symbol, terms[i](lookup), terms[i + 1](lookup))));
+      joined(
+        false,
+        symbols.map((symbol, i) => compare(symbol, terms[i](lookup), terms[i + 1](lookup))),
+      );
   }
-  const both = () => chain(comparison, ["and"], (_, a, b) => Number(Boolean(a && b)));
-  const either = (): Term => chain(both, ["or"], (_, a, b) => Number(Boolean(a || b)));
+  const both = () => chain(comparison, ["and"], (_, a, b) => joined(false, [a, b].map(answerOf)));
+  const either = (): Term => chain(both, ["or"], (_, a, b) => joined(true, [a, b].map(answerOf)));
 
   const whole = either();
   if (queue[0].kind !== "end")
     fail(queue[0].text.startsWith(",") ? "a decimal point" : '"and", "or" or a comparison');
+  return (lookup) => answerOf(whole(lookup));
+}
+
+/**
+ * A test of the values of these `names`. An empty condition always holds, and a name by itself holds unless it is 0.
+ * A name with spaces goes in square brackets. A name without a value makes each comparison with it false, and
+ * `has NAME` asks whether it has one.
+ */
+export function parseCondition(typed: string, names: readonly string[]): (lookup: Lookup) => boolean {
+  const whole = parse(typed, names, false);
   return (lookup) => Boolean(whole(lookup));
+}
+
+/**
+ * As `parseCondition`, but the test gives nothing where the answer depends on a missing value, as with NULL in SQL.
+ * So neither `TR < 10` nor `not TR < 10` holds without a TR. The test throws if it orders a text and a number.
+ */
+export function parseQuery(typed: string, names: readonly string[]): (lookup: Lookup) => boolean | undefined {
+  const whole = parse(typed, names, true);
+  return (lookup) => {
+    const answer = whole(lookup);
+    return answer === undefined ? undefined : Boolean(answer);
+  };
 }

@@ -1,5 +1,6 @@
 import { formatSize } from "../data/report.ts";
 import { baseName, type Source, sourceFromBytes, startsWith, viewOf } from "./source.ts";
+import { packedBytes, type ZipEntry, zipEntries } from "./zip-directory.ts";
 
 const MAX_UNPACKED = 2 * 2 ** 30;
 /** Deflate packs at most this many bytes into one. */
@@ -26,34 +27,38 @@ function unpacking<T>({ name }: Source, unpack: () => T): T {
   }
 }
 
-/** Each member is unpacked when it is first read. */
+/** Lists a zip of any size without reading its members. Each of those is unpacked when it is first read. */
+export async function zipMembers(source: Source): Promise<Source[]> {
+  const { inflateSync } = await import("fflate");
+  function unpack(entry: ZipEntry): Uint8Array {
+    checkUnpacked(source, entry.size);
+    return unpacking(source, () => {
+      const packed = packedBytes(source, entry);
+      if (entry.size > MAX_RATIO * packed.length) throw new Error("The stated size is impossible.");
+      const bytes = entry.deflated ? inflateSync(packed, { out: new Uint8Array(entry.size) }) : packed;
+      if (bytes.length !== entry.size) throw new Error("The member has another size than is stated.");
+      return bytes;
+    });
+  }
+  return unpacking(source, () => zipEntries(source))
+    .filter((entry) => !/\/$|^__MACOSX\//.test(entry.name) && !baseName(entry).startsWith("."))
+    .map((entry) => {
+      const { name, size } = entry;
+      let whole: Source | undefined;
+      const read = (offset: number, length: number) =>
+        (whole ??= sourceFromBytes(name, unpack(entry))).read(offset, length);
+      return { name, size, read };
+    });
+}
+
+/** As `zipMembers`, for a reader that may need all of them in memory. */
 export async function unzip(source: Source): Promise<Source[]> {
-  const { unzipSync } = await import("fflate");
-  checkUnpacked(source, source.size);
-  const zip = source.read(0, source.size);
-  const members: { name: string; size: number }[] = [];
-  unpacking(source, () =>
-    unzipSync(zip, {
-      filter: ({ name, size, originalSize, compression }) =>
-        !members.push({ name, size: compression ? originalSize : size }),
-    }),
-  );
+  const members = await zipMembers(source);
   checkUnpacked(
     source,
     members.reduce((sum, { size }) => sum + size, 0),
   );
-  return members
-    .filter((member) => !/\/$|^__MACOSX\//.test(member.name) && !baseName(member).startsWith("."))
-    .map(({ name, size }) => {
-      let whole: Source | undefined;
-      const unpack = () =>
-        unpacking(source, () => unzipSync(zip, { filter: (member) => member.name === name })[name]);
-      return {
-        name: name.replaceAll("\\", "/"),
-        size,
-        read: (offset, length) => (whole ??= sourceFromBytes(name, unpack())).read(offset, length),
-      };
-    });
+  return members;
 }
 
 async function gunzip(source: Source): Promise<Source> {
