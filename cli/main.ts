@@ -79,12 +79,18 @@ withCodeOptions(program.command("batch"), 300)
   .description("compute a graph for each of many scans, here or on Slurm")
   .usage("[options] <GRAPH> [SCANS...] [-- SBATCH OPTIONS]")
   .argument("<GRAPH>", "as for run")
-  .argument("[SCANS...]", "files, folders or globs, one job each; or a CSV file, one job a row")
+  .argument("[SCANS...]", "files, folders, archives or globs, one job a scan; or a CSV file, one job a row")
+  .option("--where <QUERY>", "take only the scans whose headers match, as in 'TR < 10 and coils >= 8'")
+  .option("--list", "run nothing, and print each scan's header and whether it matches")
   .option("--input <NODE=PATH>", "a file for all jobs, a glob, or a path with {name} or {dir}", collect)
   .option("--set <NODE.PARAM=VALUE>", "set a parameter for all jobs", collect)
   .option("--save <NODE[.PORT]=FILE>", "write an output in each job's folder (default: result.npy)", collect)
   .option("--save-graph <FILE>", "write each job's graph into its folder, such as the one that auto chose")
-  .option("--metric <NODE[.PORT]>", "a number for the table (default: all of the graph's)", collect)
+  .option(
+    "--metric <NODE[.PORT]>",
+    "a number or a small table for the summary (default: all of the graph's)",
+    collect,
+  )
   .option("--out <DIR>", "holds a folder for each job, and summary.csv", "results")
   .addOption(cacheOption())
   .option("--no-cache", "keep no results")

@@ -9,6 +9,7 @@ import { filesOf } from "../../runtime/graph/files.ts";
 import { messageOf } from "../../runtime/node.ts";
 import { fileAt } from "../../workers/disk-files.ts";
 import { createHost, type Host, startThreads } from "../../workers/node-host.ts";
+import { failuresOf, readMetrics, warningsOf } from "../../workers/study/results.ts";
 import { missingArguments } from "../arguments.ts";
 import { choose, completed } from "../auto.ts";
 import { isFile, openGraph } from "../open-graph.ts";
@@ -18,7 +19,8 @@ import { outputPath, ownPath } from "./folders.ts";
 import { graphFor, type JobRecord, keyOf } from "./job.ts";
 import { folded } from "./names.ts";
 import { bareGraph, writeOutput } from "./provenance.ts";
-import type { Job, Outcome, Plan } from "./types.ts";
+import { addScan } from "./studies.ts";
+import type { Job, Plan } from "./types.ts";
 
 /** What a job's process sends to the batch that started it. */
 export type JobMessage = { progress: string } | { record: JobRecord };
@@ -34,30 +36,10 @@ async function provideOwnFiles(plan: Plan, graph: Graph, host: Host): Promise<vo
     await openGraph(plan.source, host, { trustResults: false });
 }
 
-function faultsOf(engine: Engine): string[] {
-  const statuses = engine.statuses();
-  const failed = [...statuses].flatMap(([id, { state, message }]) =>
-    state === "failed" ? `${id}: ${message}` : [],
-  );
-  return [...failed, ...missingArguments(statuses)];
-}
-
-async function readMetrics(plan: Plan, engine: Engine, warnings: string[]): Promise<Outcome["metrics"]> {
-  const metrics: Outcome["metrics"] = {};
-  for (const ref of plan.metrics) {
-    try {
-      const value = await engine.value(ref);
-      if (typeof value !== "number") throw new Error("It is not a number.");
-      metrics[ref] = Number.isFinite(value) ? value : String(value);
-    } catch (error) {
-      const fault = `${ref} has no value: ${messageOf(error)}`;
-      if (plan.needsMetrics) throw new Error(fault, { cause: error });
-      // A light number is another view of an image, which only an image of one voxel has.
-      if (!keyOf(engine, ref) || !engine.wire(ref).step.light) warnings.push(fault);
-    }
-  }
-  return metrics;
-}
+const faultsOf = (engine: Engine): string[] => [
+  ...failuresOf(engine),
+  ...missingArguments(engine.statuses()),
+];
 
 /** Every output is encoded before any is written, so that a job that fails leaves its earlier ones together. */
 async function saveOutputs(plan: Plan, job: Job, engine: Engine, graph: Graph): Promise<void> {
@@ -97,7 +79,7 @@ async function compute(plan: Plan, job: Job, onProgress: (text: string) => void)
   const { engine, files, cache } = host;
   cache.storeBudget = plan.cacheBytes ?? cache.storeBudget;
   const hashed = {};
-  let graph = await graphFor(plan, job, (path) => files.add(path, hashed));
+  let graph = await graphFor(plan, job, (path) => addScan(files, path, hashed, true));
   await provideOwnFiles(plan, graph, host);
   const choice = plan.auto && (await choose(graph, engine));
   if (plan.auto && choice) graph = await completed(graph, choice, plan.auto);
@@ -106,12 +88,11 @@ async function compute(plan: Plan, job: Job, onProgress: (text: string) => void)
   await engine.update(graph, { outputs });
   if (faultsOf(engine).length > 0) throw new Error(faultsOf(engine).join(" "));
   await engine.update(graph, { outputs: [...outputs, ...plan.metrics] });
-  const metrics = await readMetrics(plan, engine, warnings);
+  const { metrics, warnings: ofMetrics } = await readMetrics(engine, plan.metrics, plan.needsMetrics);
   await saveOutputs(plan, job, engine, bareGraph(graph));
   if (plan.graphFile) await writeGraph(outputPath(plan, job, plan.graphFile), graph);
   await engine.flush();
-  for (const [id, { messages }] of engine.statuses())
-    for (const { level, text } of messages) if (level === "warning") warnings.push(`${id}: ${text}`);
+  warnings.push(...ofMetrics, ...warningsOf(engine));
   const keys = Object.fromEntries(plan.metrics.map((ref) => [ref, keyOf(engine, ref)]));
   return { outcome: { state: "done", metrics, warnings }, keys, hashed, choice };
 }

@@ -19,7 +19,8 @@ interface Input {
 const isList = (path: string) => /\.(csv|tsv|txt|xlsx?|ods)$/i.test(path) && !isGlob(path);
 const isShared = ({ path }: Input) => !isGlob(path) && path.search(PLACEHOLDER) < 0;
 
-function scanTargetOf(graph: Graph): string | undefined {
+/** The "node.parameter" that takes the scan. */
+export function scanTargetOf(graph: Graph): string | undefined {
   const node = scanNode(graph, catalogue);
   return node && `${node.id}.${fileParamOf(node, catalogue)}`;
 }
@@ -70,19 +71,22 @@ export async function findJobs(
     throw new UsageError("Name the scans, as in 'scans/*.h5', or a CSV file with a row for each job.");
   if (!target)
     throw new UsageError("No node of this graph loads a scan. Add one, or give a CSV file of parameters.");
-  if (given.length === 1 && isFolder(given[0]))
-    say(
-      `note: the folder ${given[0]} is one scan. For a job a file, write '${given[0].replace(/\/?$/, "/*")}'.`,
-    );
 
   const others = [
     out,
     ...(source ? [source] : []),
     ...inputs.filter(isShared).map(({ path }) => scanAt(path)),
   ];
-  return findScans(given, others).map(({ name, path }) =>
+  // With a variable, the load node itself chooses among what a folder or an archive holds.
+  const within = target === scanTargetOf(graph) && !scanNode(graph, catalogue)?.params?.variable;
+  const found = await findScans(given, others, within);
+  if (given.length === 1 && isFolder(given[0]) && found.length === 1)
+    say(
+      `note: the folder ${given[0]} is one scan. For a job a file, write '${given[0].replace(/\/?$/, "/*")}'.`,
+    );
+  return found.map(({ name, paths }) =>
     withInputs(
-      { name, inputs: { [target]: [path] }, settings: [] },
+      { name, inputs: { [target]: paths }, settings: [] },
       inputs,
       given.length === 1 ? given[0] : undefined,
     ),

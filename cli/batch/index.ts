@@ -9,6 +9,7 @@ import { onSlurm } from "./slurm/index.ts";
 import { runJob } from "./supervise.ts";
 import { isDue, survey } from "./survey.ts";
 import type { BatchOptions, Plan } from "./types.ts";
+import { chooseJobs, listJobs, printList } from "./where.ts";
 
 /** One job after the other: each has all the threads, and all the memory. */
 async function onThisMachine(plan: Plan, outcomes: Outcomes): Promise<void> {
@@ -42,11 +43,17 @@ function splitOperands(operands: string[], { slurm, wait, atOnce }: BatchOptions
 export async function batch(name: string, operands: string[], options: BatchOptions): Promise<void> {
   const { scans, resources } = splitOperands(operands, options);
   const host = await createHost({ byContent: true, code: await codePolicy(options) });
-  const { plan, jobs } = await planBatch(name, scans, options, host);
+  const { plan, jobs: all } = await planBatch(name, scans, options, host);
+  if (options.list) return printList(await listJobs(plan, all, options.where), options);
+  const chosen = options.where?.trim()
+    ? chooseJobs(await listJobs(plan, all, options.where, !options.status))
+    : undefined;
+  const jobs = chosen?.matching ?? all;
   const outcomes = options.slurm
     ? await onSlurm(plan, jobs, host, { ...options, resources })
     : await survey(plan, jobs, host);
   if (!options.slurm && !options.status) await onThisMachine(plan, outcomes);
+  for (const [job, outcome] of chosen?.unreadable ?? []) outcomes.set(job, outcome);
 
   (options.json ? printJobs : printTable)(plan, outcomes);
   const states = [...outcomes.values()].map(({ state }) => state);

@@ -6,10 +6,12 @@ import type { Engine } from "../../runtime/engine/engine.ts";
 import type { Graph, Ref } from "../../runtime/graph/document.ts";
 import type { FileRef } from "../../runtime/params.ts";
 import type { Host } from "../../workers/node-host.ts";
+import { metricColumns } from "../../workers/study/outputs.ts";
 import { applyInputs, applySetting } from "../arguments.ts";
 import { completed } from "../auto.ts";
 import { outputPath, ownPath, readJson, writeJson } from "./folders.ts";
 import { faultOf } from "./provenance.ts";
+import { addScan } from "./studies.ts";
 import type { Job, Outcome, Plan } from "./types.ts";
 
 export interface JobRecord {
@@ -55,7 +57,7 @@ export function keyOf(engine: Engine, ref: Ref): string {
 
 /** Why a job that was done has to be done again, if it has. */
 async function staleness(plan: Plan, job: Job, record: JobRecord, { engine, files }: Host) {
-  const given = await graphFor(plan, job, (path) => files.add(path, record.hashed));
+  const given = await graphFor(plan, job, (path) => addScan(files, path, record.hashed));
   const graph = plan.auto && record.choice ? await completed(given, record.choice, plan.auto) : given;
   await engine.update(graph, { outputs: [] });
   if (plan.graphFile && !existsSync(outputPath(plan, job, plan.graphFile)))
@@ -66,7 +68,10 @@ async function staleness(plan: Plan, job: Job, record: JobRecord, { engine, file
   }
   if (plan.metrics.some((ref) => record.keys?.[ref] !== keyOf(engine, ref)))
     return "Its metrics have changed.";
-  if (plan.needsMetrics && plan.metrics.some((ref) => record.outcome.metrics?.[ref] === undefined))
+  if (
+    plan.needsMetrics &&
+    plan.metrics.some((ref) => metricColumns([ref], [record.outcome.metrics]).length === 0)
+  )
     return "A metric is missing.";
 }
 

@@ -5,9 +5,11 @@ import { catalogue } from "../../nodes/catalogue.ts";
 import { writeAtomically } from "../../runtime/atomic-write.ts";
 import { fullRef, typesOf } from "../../runtime/graph/describe.ts";
 import type { Graph } from "../../runtime/graph/document.ts";
-import { defaultSaves, numberOutputs } from "../../runtime/graph/ends.ts";
+import { defaultSaves } from "../../runtime/graph/ends.ts";
 import { filesOf } from "../../runtime/graph/files.ts";
 import type { Host } from "../../workers/node-host.ts";
+import { metricOutputs } from "../../workers/study/outputs.ts";
+import { failuresOf } from "../../workers/study/results.ts";
 import { cacheFolder, missingArguments, parseSave } from "../arguments.ts";
 import { splitSettings } from "../auto.ts";
 import { withSettings } from "../code.ts";
@@ -42,9 +44,10 @@ async function savesOf(graph: Graph, texts: string[]): Promise<Plan["saves"]> {
 }
 
 function metricOf(graph: Graph, ref: string): string {
-  if (typesOf(graph, ref, catalogue).includes("number")) return fullRef(graph, ref, catalogue);
+  if (typesOf(graph, ref, catalogue).some((type) => type === "number" || type === "table"))
+    return fullRef(graph, ref, catalogue);
   throw new UsageError(
-    `--metric ${ref}: that is no number. The graph has ${numberOutputs(graph, catalogue).join(", ") || "none"}.`,
+    `--metric ${ref}: that is no number. The graph has ${metricOutputs(graph, catalogue).join(", ") || "none"}.`,
   );
 }
 
@@ -74,10 +77,7 @@ async function checkReady(plan: Plan, jobs: Job[], { engine, files }: Host): Pro
   files.provideBytes(standIn, new Uint8Array());
   const outputs = [...plan.saves.map(({ ref }) => ref), ...(plan.needsMetrics ? plan.metrics : [])];
   await engine.update(await graphFor(plan, fullest, async () => [standIn]), { outputs, stopped: true });
-  const faults = [...engine.statuses()].flatMap(([id, { state, message }]) =>
-    state === "failed" ? `${id}: ${message}` : [],
-  );
-  faults.push(...missingArguments(engine.statuses()));
+  const faults = [...failuresOf(engine), ...missingArguments(engine.statuses())];
   if (faults.length > 0) throw new UsageError(faults.join("\n"));
   for (const ref of outputs)
     await asUsage(ref, () => engine.wire(ref).step.files.map((file) => files.open(file)));
@@ -98,7 +98,7 @@ export async function planBatch(name: string, scans: string[], options: BatchOpt
     graphFile: options.saveGraph && fileInJobFolder(`--save-graph ${options.saveGraph}`, options.saveGraph),
     out,
     saves: await savesOf(graph, options.save ?? defaultSaves(graph, catalogue)),
-    metrics: options.metric?.map((ref) => metricOf(graph, ref)) ?? numberOutputs(graph, catalogue),
+    metrics: options.metric?.map((ref) => metricOf(graph, ref)) ?? metricOutputs(graph, catalogue),
     needsMetrics: Boolean(options.metric),
     cache: cache && resolve(cache),
     cacheBytes: options.cacheSize && options.cacheSize * 2 ** 20,
@@ -106,6 +106,8 @@ export async function planBatch(name: string, scans: string[], options: BatchOpt
     code: host.cells.policy,
   };
   const jobs = await findJobs(plan, scans, options.input ?? []);
+  // A list needs only the scans, and not all that the graph does.
+  if (options.list) return { plan, jobs };
   for (const job of jobs) checkPlaces(plan, job);
   await checkReady(plan, jobs, host);
   return { plan, jobs };

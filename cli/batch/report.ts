@@ -1,7 +1,9 @@
 // The table at the end of a batch: for the terminal, as JSON, and as summary.csv.
 import { join } from "node:path";
 import { formatMs, formatNumber } from "../../runtime/numbers.ts";
-import { tableOf, writeValue } from "../../workers/node-host.ts";
+import { studyCsv } from "../../workers/study/csv.ts";
+import { metricColumns } from "../../workers/study/outputs.ts";
+import { filledColumns } from "../../workers/study/query.ts";
 import { writeBeside } from "../save.ts";
 import { printable, printJson } from "../terminal.ts";
 import { jobFolder, SUMMARY } from "./folders.ts";
@@ -14,7 +16,10 @@ const noteOf = ({ message, warnings = [] }: Outcome) =>
   [...(message ? [message] : []), ...warnings].join(" ").replace(/\s+/g, " ");
 
 const metricsIn = (plan: Plan, outcomes: Outcomes) =>
-  plan.metrics.filter((ref) => [...outcomes.values()].some(({ metrics }) => metrics?.[ref] !== undefined));
+  metricColumns(
+    plan.metrics,
+    [...outcomes.values()].map(({ metrics }) => metrics),
+  );
 
 /** Such as "3 done, 1 failed". */
 export function tally(outcomes: Outcomes): string {
@@ -29,14 +34,18 @@ export const describeOutcome = (outcome: Outcome): string =>
 export function printTable(plan: Plan, outcomes: Outcomes): void {
   const metrics = metricsIn(plan, outcomes);
   const shown = (value: number | string = "") => (typeof value === "number" ? formatNumber(value) : value);
-  const all = [
+  printRows([
     ["job", "state", "task", "time", ...metrics, "note"],
     ...[...outcomes].map(([{ name }, outcome]) => [
       ...[name, outcome.state, outcome.task ?? "", outcome.ms === undefined ? "" : formatMs(outcome.ms)],
       ...metrics.map((ref) => shown(outcome.metrics?.[ref])),
       noteOf(outcome),
     ]),
-  ];
+  ]);
+}
+
+/** Prints headings and rows in aligned columns, without the columns that are empty. */
+export function printRows(all: string[][]): void {
   const filled = all[0].map((_, i) => all.some((row, at) => at > 0 && row[i]));
   const rows = all.map((row) => row.filter((_, i) => filled[i]));
   const widths = rows[0].map((_, i) => rows.reduce((most, row) => Math.max(most, row[i].length), 0));
@@ -69,14 +78,12 @@ export async function writeSummary(plan: Plan, outcomes: Outcomes): Promise<stri
   const columns = [...new Set([...outcomes.keys()].flatMap((job) => Object.keys(given(job))))];
   const rows = [...outcomes].map(([job, outcome]) => ({
     ...{ job: job.name, state: outcome.state, seconds: outcome.ms === undefined ? "" : outcome.ms / 1000 },
-    ...{ ...given(job), ...outcome.metrics, note: noteOf(outcome) },
+    ...{ ...job.header, ...given(job), ...outcome.metrics, note: noteOf(outcome) },
   }));
-  const [{ name, parts }] = await writeValue(
-    tableOf(rows, [...new Set(["job", "state", "seconds", ...metrics, ...columns, "note"])]),
-    SUMMARY,
-  );
-  // Without the mark, Excel reads letters beyond ASCII in the local code page.
-  const mark = parts.some((part) => part.some((byte) => byte > 127)) ? [Buffer.from("\ufeff")] : [];
-  await writeBeside(join(plan.out, SUMMARY), [{ name, parts: [...mark, ...parts] }]);
+  const header = filledColumns([...outcomes.keys()].map((job) => job.header));
+  const text = studyCsv(rows, [
+    ...new Set(["job", "state", "seconds", ...metrics, ...header, ...columns, "note"]),
+  ]);
+  await writeBeside(join(plan.out, SUMMARY), [{ name: SUMMARY, parts: [Buffer.from(text)] }]);
   return join(plan.out, SUMMARY);
 }

@@ -5,6 +5,7 @@ import { globSync } from "tinyglobby";
 import { UsageError } from "../terminal.ts";
 import { isWithin } from "./folders.ts";
 import { commonFolder, namesOfPath, uniqueNames } from "./names.ts";
+import { scansWithin } from "./studies.ts";
 
 export const PLACEHOLDER = /\{(name|dir)\}/g;
 
@@ -51,8 +52,15 @@ function matches(glob: string): string[] {
   return found.filter((path) => !parents.has(path)).sort(new Intl.Collator("en", { numeric: true }).compare);
 }
 
-/** `others` are no scans, even if a glob finds them: the graph, the batch's folder, files for all jobs. */
-export function findScans(given: string[], others: string[]): { name: string; path: string }[] {
+/**
+ * Each scan's `paths` are its own and that of its companion, if it has one. `others` are no scans, even if a glob finds
+ * them: the graph, the batch's folder, files for all jobs. With `within`, a folder or an archive of several scans gives each.
+ */
+export async function findScans(
+  given: string[],
+  others: string[],
+  within: boolean,
+): Promise<{ name: string; paths: string[] }[]> {
   const found = given.flatMap((text) => {
     const paths = (isGlob(text) ? matches(text) : [text].filter(exists)).map(scanAt);
     if (paths.length === 0)
@@ -64,9 +72,19 @@ export function findScans(given: string[], others: string[]): { name: string; pa
   const paths = [...new Set(found)].filter((path) => !others.some((other) => isWithin(other, path)));
   if (paths.length === 0)
     throw new UsageError(`${given.join(" ")} names only the batch's own files. Name scans outside --out.`);
-  const base = given.length === 1 && isGlob(given[0]) ? splitGlob(given[0]).base : commonFolder(paths);
-  const names = uniqueNames(paths.map((path) => namesOfPath(base, path)));
-  return paths.map((path, i) => ({ name: names[i], path }));
+  const byPath = new Map<string, string[]>();
+  for (const path of paths)
+    for (const scan of (within && (await scansWithin(path, others))) || [[path]]) byPath.set(scan[0], scan);
+  const scans = [...byPath.values()];
+  const isStudy = paths.length === 1 && scans.length > 1;
+  const base =
+    given.length === 1 && isGlob(given[0])
+      ? splitGlob(given[0]).base
+      : isStudy
+        ? paths[0]
+        : commonFolder(paths);
+  const names = uniqueNames(scans.map(([path]) => namesOfPath(base, path)));
+  return scans.map((own, i) => ({ name: names[i], paths: own }));
 }
 
 /** The file that goes with a scan: `glob`, with each * standing for what it stood for in the scans' own glob. */

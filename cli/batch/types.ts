@@ -1,5 +1,6 @@
 import type { Graph, Ref } from "../../runtime/graph/document.ts";
 import type { CodePolicy } from "../../workers/cells/node-cells.ts";
+import type { ScanHeader } from "../../workers/study/query.ts";
 import type { RunOptions } from "../run.ts";
 
 export interface BatchOptions extends RunOptions {
@@ -10,6 +11,8 @@ export interface BatchOptions extends RunOptions {
   slurm?: boolean;
   wait?: boolean;
   atOnce?: number;
+  where?: string;
+  list?: boolean;
 }
 
 export interface Job {
@@ -19,6 +22,8 @@ export interface Job {
   inputs: Record<string, string[]>;
   /** As --set takes them. */
   settings: string[];
+  /** That of its scan, if a query has had it read. */
+  header?: ScanHeader;
 }
 
 /** What the jobs have in common. It is plain data with absolute paths, so that another machine can act on it. */
