@@ -10,6 +10,7 @@ import "./styles/lab.css";
 import "./styles/code.css";
 import "./styles/earlier.css";
 import "./styles/workstation.css";
+import "./styles/study.css";
 import "./engine/spawn.ts";
 
 void import("./start.tsx");

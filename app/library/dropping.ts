@@ -12,6 +12,7 @@ import { importCell } from "../code/cell-files.ts";
 import { ask, retry } from "../engine/sync.ts";
 import { currentGraph, edit } from "../state/editor.ts";
 import { notify } from "../state/notices.ts";
+import { useUi } from "../state/ui.ts";
 import { openGraphForScan } from "./auto-graph.ts";
 import { identifyAndKeep, noteHandles } from "./identifying.ts";
 import { openFile } from "./opening.ts";
@@ -59,18 +60,39 @@ function withImage(graph: Graph, refs: FileRef[], [x, y]: [number, number]): Gra
   ]);
 }
 
+const mayBeStudy = (set: NamedBlob[]) =>
+  /\.(zip|PvDatasets)$/i.test(set[0].name) || (set.length > 1 && set[0].name.includes("/"));
+
+/** If a folder or an archive among the files holds several scans, this opens all the scans as a study. It returns the rest. */
+async function withoutStudy(files: NamedBlob[]): Promise<NamedBlob[]> {
+  const inDialog = useUi.getState().dialog?.name === "study";
+  if (!inDialog && !intoSets(files).some(mayBeStudy)) return files;
+  const { findIn, openStudy } = await import("../study/opening.ts");
+  const found = await findIn(files);
+  const rootOf = ({ name }: { name: string }) => name.split("/")[0];
+  const roots = new Set(found.scans.map(rootOf));
+  if (!inDialog && roots.size === found.scans.length) return files;
+  await openStudy(files, found);
+  return files.filter(
+    ({ name }) => !name.includes("/") && (isCellFile(name) || /\.kwire(\.json)?$/i.test(name)),
+  );
+}
+
 export async function receiveFiles(
-  given: NamedBlob[],
+  dropped: NamedBlob[],
   onto?: string,
   at?: { x: number; y: number },
 ): Promise<void> {
+  // A node that is given a whole study chooses among its scans with its own parameter.
+  const node = onto === undefined ? undefined : findNode(currentGraph(), onto);
+  const given = node && fileParamOf(node, catalogue) ? dropped : await withoutStudy(dropped);
   const cells = given.filter(({ name }) => isCellFile(name) && !name.includes("/"));
   const files = given.filter((file) => !cells.includes(file));
   const sets = await Promise.all(
     intoSets(files).map(async (set) => ({ set, kind: await ask((session) => session.files.classify(set)) })),
   );
   const document = sets.find(({ kind }) => kind === "graph");
-  const target = onto === undefined || document ? undefined : findNode(currentGraph(), onto);
+  const target = document ? undefined : node;
   const param = target && fileParamOf(target, catalogue);
   if (param && sets.length === 1) return giveFiles(target.id, param, files);
   if (document) await openFile(document.set[0]);

@@ -1,3 +1,4 @@
+import { lazy, Suspense } from "react";
 import { AddMenu } from "../canvas/AddMenu.tsx";
 import { WireMenu } from "../canvas/WireMenu.tsx";
 import { GalleryDialog } from "../library/GalleryDialog.tsx";
@@ -11,6 +12,8 @@ import { Notices } from "../ui/Notices.tsx";
 import { ViewerDialog } from "../viewer/ViewerDialog.tsx";
 import { FolderDialog } from "../workstation/FolderDialog.tsx";
 import { ShortcutsDialog } from "./ShortcutsDialog.tsx";
+
+const StudyDialog = lazy(() => import("../study/StudyDialog.tsx"));
 
 const PLAIN = {
   gallery: GalleryDialog,
@@ -30,6 +33,12 @@ export function Dialogs() {
   if (dialog.name === "viewer") return <ViewerDialog source={dialog.source} />;
   if (dialog.name === "add") return <AddMenu at={dialog.at} wire={dialog.wire} />;
   if (dialog.name === "wire") return <WireMenu node={dialog.node} source={dialog.source} />;
+  if (dialog.name === "study")
+    return (
+      <Suspense>
+        <StudyDialog />
+      </Suspense>
+    );
   const Plain = PLAIN[dialog.name];
   return <Plain />;
 }

@@ -10,6 +10,7 @@ import {
   Share2,
   Square,
   Sun,
+  Table2,
   Undo2,
 } from "lucide-react";
 import { runGraph } from "../code/running.ts";
@@ -21,6 +22,7 @@ import { openEmpty } from "../library/opening.ts";
 import { edit, redo, undo, useEditor } from "../state/editor.ts";
 import { isDark, prefer, usePreferences } from "../state/preferences.ts";
 import { openDialog, useUi } from "../state/ui.ts";
+import { useStudy } from "../study/state.ts";
 import { IconButton } from "../ui/IconButton.tsx";
 import { Menu } from "../ui/Menu.tsx";
 import { Segmented } from "../ui/Segmented.tsx";
@@ -72,6 +74,20 @@ function RunControls() {
   );
 }
 
+/** A run goes on while its dialog is closed, so the button says how far it is. */
+function StudyButton() {
+  const left = useStudy(({ activity, study, scans }) =>
+    activity === "running"
+      ? scans.filter(({ name, outcome }) => !outcome && study?.run?.names.includes(name)).length
+      : 0,
+  );
+  return (
+    <button className="bare" onClick={() => openDialog({ name: "study" })}>
+      <Table2 /> Study{left > 0 && `: ${left} left`}
+    </button>
+  );
+}
+
 export function TopBar() {
   const title = useEditor(({ graph }) => graph.title ?? "");
   const canUndo = useEditor(({ past }) => past.length > 0);
@@ -113,6 +129,7 @@ export function TopBar() {
       <button className="bare" onClick={() => openDialog({ name: "library" })}>
         <FolderOpen /> Library
       </button>
+      <StudyButton />
       <button className="primary" onClick={() => openDialog({ name: "share" })}>
         <Share2 /> Share
       </button>
