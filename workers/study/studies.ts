@@ -37,10 +37,13 @@ const opened = async ({ archived, experiment = "" }: FoundScan, blobs: NamedBlob
   archived ? archivedFiles(inputFile(blobs[0]), experiment) : blobs.map(inputFile);
 
 export class Studies {
-  constructor(
-    private readonly engine: Engine,
-    private readonly cells: Cells,
-  ) {}
+  readonly #engine: Engine;
+  readonly #cells: Cells;
+
+  constructor(engine: Engine, cells: Cells) {
+    this.#engine = engine;
+    this.#cells = cells;
+  }
 
   find(blobs: NamedBlob[]): Promise<Found> {
     return findScans(blobs.map(inputFile));
@@ -72,21 +75,21 @@ export class Studies {
 
   /** Computes a graph that has been given one scan, and throws if it cannot. With `auto`, its steps are chosen first. */
   async compute(given: Graph, holds: Holds, auto: boolean): Promise<Computed> {
-    const { engine } = this;
-    this.cells.setHolds(holds);
+    const engine = this.#engine;
+    this.#cells.setHolds(holds);
     engine.reset();
     let graph = given;
     if (auto) {
-      await this.require(graph, ["traj.trajectory"]);
+      await this.#require(graph, ["traj.trajectory"]);
       graph = withChoice(graph, await chooseFor(engine));
     }
     const images = pictureOutputs(graph, catalogue);
     const numbers = metricOutputs(graph, catalogue);
     const main = images.length > 0 ? images.slice(0, 1) : numbers;
-    await this.require(graph, main);
+    await this.#require(graph, main);
     await engine.update(graph, { outputs: [...main, ...numbers] });
     const { metrics, warnings } = await readMetrics(engine, numbers);
-    const picture = await this.firstPlane(images);
+    const picture = await this.#firstPlane(images);
     await engine.flush();
     return { metrics, warnings: [...warnings, ...warningsOf(engine)], picture };
   }
@@ -96,21 +99,21 @@ export class Studies {
   }
 
   /** An image may turn out to be one number or one line, which makes no picture. */
-  private async firstPlane(images: Ref[]): Promise<PlaneView | undefined> {
+  async #firstPlane(images: Ref[]): Promise<PlaneView | undefined> {
     for (const ref of images) {
-      const value = await this.engine.valueOnShow(ref).catch(() => undefined);
+      const value = await this.#engine.valueOnShow(ref).catch(() => undefined);
       const view = viewOf(value as Value | undefined, { maxSize: PICTURE_SIZE });
       if (view?.kind === "plane") return view;
     }
     return undefined;
   }
 
-  private async require(graph: Graph, outputs: Ref[]): Promise<void> {
-    await this.engine.update(graph, { outputs });
-    const waits = [...this.engine.statuses()].flatMap(([id, status]) =>
+  async #require(graph: Graph, outputs: Ref[]): Promise<void> {
+    await this.#engine.update(graph, { outputs });
+    const waits = [...this.#engine.statuses()].flatMap(([id, status]) =>
       status.state === "waiting" && problemOf(status) ? `${id}: ${problemOf(status)}` : [],
     );
-    const faults = [...failuresOf(this.engine), ...waits];
+    const faults = [...failuresOf(this.#engine), ...waits];
     if (faults.length > 0) throw new Error(faults.join(" "));
   }
 }
