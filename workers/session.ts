@@ -23,6 +23,7 @@ import { openFromPage, type Page } from "./session/page.ts";
 import { Results } from "./session/results.ts";
 import { StatusReporter } from "./session/status-reporter.ts";
 import { Storage } from "./session/storage.ts";
+import { Studies } from "./study/studies.ts";
 
 export type { Page };
 
@@ -60,6 +61,7 @@ export class Session {
   readonly exports: Exports;
   readonly storage: Storage;
   readonly earlier: EarlierResults;
+  readonly studies: Studies;
   readonly #engine: Engine;
   readonly #cache: Cache;
   readonly #reporter: StatusReporter;
@@ -96,6 +98,7 @@ export class Session {
     this.exports = new Exports({ engine, cache, open });
     this.storage = new Storage(cache, Boolean(budgets));
     this.earlier = new EarlierResults(cache, hashes);
+    this.studies = new Studies(engine, this.cells);
   }
 
   /** Drops the work on the last document, before the first update of the next. A bundle's results come with it. */

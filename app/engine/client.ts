@@ -22,7 +22,7 @@ export const randomId = (): string =>
 
 export class WorkerStopped extends Error {}
 
-export function connect(page: Page, onDeath: () => void): Connection {
+export function connect(page: Page, onDeath: () => void): Connection & { close(): void } {
   let worker: Worker | undefined;
   const pending = new Set<(error: Error) => void>();
   let death: Error | undefined;
@@ -43,6 +43,7 @@ export function connect(page: Page, onDeath: () => void): Connection {
   });
   session.catch(die);
   return {
+    close: die,
     ask: (call) =>
       new Promise((resolve, reject) => {
         if (death) return reject(death);
