@@ -70,7 +70,8 @@ test("in WebKit a linked graph shows the command line's image, follows an edit, 
   const first = await pixels();
   expect(correlation(first, abs(readNpy(at("result.npy")).data))).toBeGreaterThan(0.999);
 
-  await click("[data-node=result] footer");
+  // WebDriver does not wait for the view to come to rest, and refuses a click on a card that is not yet in it.
+  await expect(() => click("[data-node=result] footer")).toPass();
   const field = await find(".inspector header ~ .fields [data-param=lambda] input[type=text]");
   await webkit(`element/${field}/value`, { text: "\uE010\uE003\uE0035\uE007" });
   await expect.poll(async () => correlation(await pixels(), first)).toBeLessThan(0.999);
