@@ -1,5 +1,6 @@
 // A table with headings from a CSV file.
 import Papa from "papaparse";
+import { type Report, SILENT } from "../data/report.ts";
 import type { Table } from "../data/table.ts";
 import { numberIn } from "./arrays/csv-array.ts";
 import type { Source } from "./source.ts";
@@ -11,9 +12,14 @@ const PADDED = /^0\d/;
 const GROUPED = /^-?[1-9]\d{0,2},\d{3}$/;
 
 /** A column is of numbers if all of its cells that are not missing are. */
-function valuesOf(cells: string[], where: string): (number | string)[] {
+function valuesOf(cells: string[], where: string, report: Report): (number | string)[] {
   const present = cells.filter((cell) => !MISSING.test(cell));
-  if (present.some((cell) => PADDED.test(cell) || numberIn(cell) === undefined)) return cells;
+  const texts = present.filter((cell) => numberIn(cell) === undefined);
+  if (texts.length > 0 && 2 * texts.length <= present.length)
+    report.warn(
+      `${where} was read as text, because of "${texts[0].slice(0, 30)}". If it is a column of numbers, mend or empty that cell.`,
+    );
+  if (texts.length > 0 || present.some((cell) => PADDED.test(cell))) return cells;
   const withComma = present.filter((cell) => cell.includes(","));
   if (withComma.length > 0 && withComma.every((cell) => GROUPED.test(cell)))
     throw new Error(
@@ -22,17 +28,23 @@ function valuesOf(cells: string[], where: string): (number | string)[] {
   return cells.map((cell) => numberIn(cell) ?? "");
 }
 
-/** The first line has the headings. Cells are separated by whichever of tab, semicolon and comma it has. */
-export function readCsvTable(source: Source): Table {
+/** The headings are on the first line that has a tab, a semicolon or a comma, and the first of those separates the cells. */
+export function readCsvTable(source: Source, report: Report = SILENT): Table {
   const { name } = source;
   const whole = decodeText(source.read(0, source.size));
   if (whole.includes("\0")) throw new Error(`${name} is not a text file. Save the table as CSV.`);
   const [declaration = "", declared] = /^sep=(.)\r?\n/i.exec(whole) ?? [];
-  const text = whole
-    .slice(declaration.length)
-    .replace(/\r\n?/g, "\n")
-    .replace(/^\s*\n/, "");
-  const firstLine = text.split("\n", 1)[0].replace(/"[^"]*"/g, "");
+  const lines = whole.slice(declaration.length).split(/\r\n?|\n/);
+  const titles = Math.max(
+    0,
+    lines.findIndex((line) => /[^\s,;][^\t,;]*[\t,;]+\s*[^\s,;]/.test(line)),
+  );
+  if (lines.slice(0, titles).some((line) => /[^\s,;]/.test(line)))
+    report.note(`The headings of ${name} were taken from line ${titles + 1}.`);
+  const text = lines
+    .map((line, i) => (i < titles ? "" : i === titles ? line.replace(/^# /, "") : line))
+    .join("\n");
+  const firstLine = lines[titles].replace(/"[^"]*"/g, "");
   const delimiter = declared ?? ["\t", ";", ","].find((candidate) => firstLine.includes(candidate)) ?? ";";
   const { data, errors } = Papa.parse<string[]>(text, { delimiter, newline: "\n" });
   if (errors.length > 0)
@@ -65,6 +77,7 @@ export function readCsvTable(source: Source): Table {
     values: valuesOf(
       body.map(({ cells }) => cells[i]),
       `The column ${heading} of ${name}`,
+      report,
     ),
   }));
   return { kind: "table", columns, plot: { marks: [] } };

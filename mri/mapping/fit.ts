@@ -15,7 +15,7 @@ import { buildModel, type Model, type ModelChoice, seriesOf, stateOf } from "./m
 import { derivedOf } from "./models.ts";
 import { contrastLabels, describeProtocol } from "./protocol.ts";
 import type { Series, Source } from "./sources.ts";
-import { brightnessOf, startFrom } from "./start.ts";
+import { brightnessOf, probedSlices, type Scales, startFrom } from "./start.ts";
 import { unknownPenalties } from "./unknown-penalties.ts";
 import { fitVoxels, strengths } from "./voxelwise.ts";
 
@@ -32,6 +32,8 @@ export interface FitOptions extends ModelChoice, PenaltyOptions, Stopping {
   weights?: string;
   /** The weight of the differences from slice to slice in the penalty. With 0 the slices are fitted apart. */
   acrossSlices?: number;
+  /** The scales of each series. A fit uses those that are there, and adds those that it measures. */
+  scales?: (Scales | undefined)[];
 }
 
 /** What a fit puts out. Each map has the unit of its quantity, such as ms. */
@@ -111,17 +113,27 @@ function* fitJointly(
   state: Float64Array,
   options: FitOptions,
   { matrix, spacing, joinedSlices = 1 }: Pick<Source, "matrix" | "spacing" | "joinedSlices">,
+  index: number,
 ): Generator<SeriesProgress | undefined, boolean> {
   const own = unknownPenalties(
     options.weights ?? "",
     model.channels.map(({ name }) => name),
   );
   const images = yield* pausing(series.images(START_ITERATIONS));
-  const scales = yield* pausing(startFrom(model, images, matrix, state));
-  if (!scales) return false;
+  const [first, end] = probedSlices(joinedSlices).map(
+    (slice) => (slice * state.length) / model.width / joinedSlices,
+  );
+  const measured = yield* pausing(
+    startFrom(model, images, matrix, state, { given: options.scales?.[index], first, end }),
+  );
+  if (!measured) return false;
+  if (options.scales) options.scales[index] = measured;
   // A weight scales its channel. The largest goes into λ, so that no channel's steps are damped more than before.
   const largest = Math.max(...own.map(({ weight }) => weight));
-  scales.channels = scales.channels.map((scale, c) => (scale * own[c].weight) / largest);
+  const scales = {
+    ...measured,
+    channels: measured.channels.map((scale, c) => (scale * own[c].weight) / largest),
+  };
   const misfit = series.misfit();
   const grid = {
     matrix,
@@ -290,6 +302,7 @@ export function* fitSource(
       state,
       options,
       source,
+      index,
     );
     try {
       let next = work.next();

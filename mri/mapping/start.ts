@@ -34,45 +34,63 @@ export interface Scales {
   channels: number[];
 }
 
-/** Fits the blurred images voxel by voxel, and gives faint voxels the median of the others with no amplitude. */
+/**
+ * Fits the blurred images voxel by voxel, and gives faint voxels the median of the others with no amplitude. The scales
+ * are those `given`, or else are measured on the voxels from `first` up to `end`.
+ */
 export function* startFrom(
   model: Model,
   images: Float32Array,
   matrix: Matrix,
   state: Float64Array,
+  { given, first = 0, end = Infinity }: { given?: Scales; first?: number; end?: number } = {},
 ): Generator<unknown, Scales | undefined> {
   const { channels, width, protocol } = model;
   const voxels = state.length / width;
   const length = 2 * protocol.length;
   const series = blurred(images, matrix);
   const sizes = strengths(series, voxels);
-  const signal = brightnessOf(sizes);
-  if (!(signal > 0)) return undefined;
+  const overall = brightnessOf(sizes);
+  if (!(overall > 0)) return undefined;
+  const signal = given?.signal ?? (brightnessOf(sizes.subarray(first, end)) || overall);
   const bright = (voxel: number) => sizes[voxel] > FAINT * signal;
   yield* fitVoxels(model, series, state, START_STEPS, bright);
   const inside = [...sizes.keys()].filter(bright);
-  channels.forEach(({ amplitude }, c) => {
+  channels.forEach(({ amplitude, low, high }, c) => {
     const usual = amplitude
       ? 0
-      : quantile(
-          Float32Array.from(inside, (voxel) => state[voxel * width + c]),
-          0.5,
-        );
+      : inside.length === 0
+        ? (low + high) / 2
+        : quantile(
+            Float32Array.from(inside, (voxel) => state[voxel * width + c]),
+            0.5,
+          );
     for (let voxel = 0; voxel < voxels; voxel++) if (!bright(voxel)) state[voxel * width + c] = usual;
   });
+  if (given) return given;
+  const chosen = inside.filter((voxel) => voxel >= first && voxel < end);
+  const measured = chosen.length > 0 ? chosen : inside;
   const slopes = channels.map((): number[] => []);
-  const stride = Math.ceil(inside.length / 2000);
+  const stride = Math.ceil(measured.length / 2000);
   model.linearised.each(
     state,
     (_, values) =>
       slopes.forEach((own, c) =>
         own.push(Math.hypot(...values.subarray((c + 1) * length, (c + 2) * length))),
       ),
-    inside.filter((_, i) => i % stride === 0),
+    measured.filter((_, i) => i % stride === 0),
   );
   const scales = channels.map(({ amplitude, low, high }, c) => {
     const slope = slopes[c].sort((a, b) => a - b)[slopes[c].length >> 1] / signal;
     return amplitude ? slope || 1 / signal : clamp(slope, SPAN[0] / (high - low), SPAN[1] / (high - low));
   });
   return { signal, channels: scales };
+}
+
+const PROBED_SLICES = 5;
+
+/** Slices that are fitted together take their scales from those in the middle, so that any block of them can have the same. */
+export function probedSlices(count: number): [first: number, end: number] {
+  const first = Math.max(0, (count - PROBED_SLICES) >> 1);
+  return [first, Math.min(count, first + PROBED_SLICES)];
 }

@@ -19,7 +19,9 @@ function csvMatrix(source: Source): StoredArray {
     .filter(({ cells }) => cells.length > 0 && !/^[#%]/.test(cells[0]));
   const headed = lines[0]?.cells.every((cell) => valueOf(cell) === undefined);
   const body = lines.slice(headed ? 1 : 0);
-  const width = body[0]?.cells.length ?? 0;
+  if (body.length === 0)
+    throw new Error(`${source.name} has no rows of numbers. Save the matrix of bins into it.`);
+  const width = body[0].cells.length;
   const odd = body.find(
     ({ cells }) => cells.length !== width || cells.some((cell) => valueOf(cell) === undefined),
   );

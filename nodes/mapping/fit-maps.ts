@@ -6,6 +6,7 @@ import { choice, number, text } from "../../runtime/params.ts";
 import { sliceBySlice } from "../part-rules.ts";
 import { port } from "../ports.ts";
 import { iterationsParam, lambdaParam, toleranceParam } from "../solvers/params.ts";
+import { fitInBlock } from "./fit-in-block.ts";
 import { modelParams } from "./model-params.ts";
 
 const when = { method: ["gauss-newton"] };
@@ -112,7 +113,11 @@ export const fitMaps = defineNode({
     if (wired("images")) return wired("operator") ? "Wire an operator or images, not both." : undefined;
     return wired("operator") && wired("data") ? undefined : "Wire an operator and k-space, or images.";
   },
-  inParts: (inputs, { acrossSlices }) => acrossSlices === 0 && sliceBySlice(inputs),
-  run: ({ b1, a, ...inputs }, params, context) =>
-    context.drive(fit({ ...inputs, ...params, known: { b1, a } }, context), (preview) => preview),
+  inParts: sliceBySlice,
+  run({ b1, a, ...inputs }, params, context) {
+    const problem = { ...inputs, ...params, known: { b1, a } };
+    if (context.portion && params.acrossSlices > 0 && params.method === "gauss-newton")
+      return fitInBlock(problem, context.portion, context);
+    return context.drive(fit(problem, context), (preview) => preview);
+  },
 });

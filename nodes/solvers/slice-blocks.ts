@@ -25,6 +25,16 @@ export const joinsSlices = (penalty?: Penalty): boolean => penalty?.terms.some(i
 export const suitsBlocks = (penalty?: Penalty): boolean =>
   penalty?.terms.every((term) => !isAlongSlices(term) || term.type === "tv" || term.type === "tgv") ?? true;
 
+/** The block that a slice belongs to, and the slices that are solved for it. A short stack is one block. */
+export function blockOf(slice: number, count: number): { block: number; span: Span } {
+  if (count <= BLOCK + 2 * OVERLAP) return { block: 0, span: [0, count] };
+  const block = Math.floor(slice / BLOCK);
+  return {
+    block,
+    span: [Math.max(0, block * BLOCK - OVERLAP), Math.min(count, (block + 1) * BLOCK + OVERLAP)],
+  };
+}
+
 /** The slices of `portion`, cut from the block that they belong to. */
 export async function solveInBlock(
   problem: Problem,
@@ -44,13 +54,9 @@ export async function solveInBlock(
       probes.push(...(await drive(probeProblem(await problemOf([first, first + 2])))));
     return pooledNorms(probes);
   }
-  const fitsOneBlock = count <= BLOCK + 2 * OVERLAP;
-  const block = fitsOneBlock ? 0 : Math.floor(slice / BLOCK);
-  const span: Span = fitsOneBlock
-    ? [0, count]
-    : [Math.max(0, block * BLOCK - OVERLAP), Math.min(count, (block + 1) * BLOCK + OVERLAP)];
+  const { block, span } = blockOf(slice, count);
   const { image, convergence } = await keep(`block ${block}`, async () => {
-    const norms = fitsOneBlock ? undefined : await keep("norms", measureNorms);
+    const norms = span[1] - span[0] === count ? undefined : await keep("norms", measureNorms);
     return drive(solveStepwise(await problemOf(span), { ...options, watched: false, norms }));
   });
   return { image: slicesOfImage(image, slice - span[0], end - span[0]), convergence };

@@ -114,14 +114,17 @@ test.each([
 );
 
 describe("a CSV file", () => {
-  function read(text) {
+  function read(text, report) {
     const bytes = new TextEncoder().encode(text);
     return rowsOf(
-      readCsvTable({
-        name: "list.csv",
-        size: bytes.length,
-        read: (from, length) => bytes.subarray(from, from + length),
-      }),
+      readCsvTable(
+        {
+          name: "list.csv",
+          size: bytes.length,
+          read: (from, length) => bytes.subarray(from, from + length),
+        },
+        report,
+      ),
     );
   }
   const expected = [
@@ -134,6 +137,7 @@ describe("a CSV file", () => {
     "\ufeffid;weight;note\r\n007;21,5;a, b\r\n12;;=1+1\r\n;;\r\n",
     "id\tweight\tnote\n007\t21.5\ta, b\n12\t\t=1+1\n",
     writeCsv(tableOf(expected)),
+    `# Exported: today\nAnimals,,\n\n# ${writeCsv(tableOf(expected))}`,
   ])("is read from %j", (text) => expect(read(text)).toEqual(expected));
 
   test.each([
@@ -143,4 +147,12 @@ describe("a CSV file", () => {
     ["a,A,a\n1,2,3", /two columns called a/],
     ['a,b\n"1,2\n', /not closed/],
   ])("is refused for %j", (text, message) => expect(() => read(text)).toThrow(message));
+
+  test("warns of a stray text among numbers", () => {
+    const warnings = [];
+    read("id,weight\na,21\nb,about 30\nc,19", { warn: (text) => warnings.push(text) });
+    expect(warnings).toEqual([
+      expect.stringMatching(/weight of list.csv was read as text, because of "about 30"/),
+    ]);
+  });
 });

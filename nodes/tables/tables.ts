@@ -28,14 +28,14 @@ export const loadTable = defineNode({
   inputs: {},
   params: { file: files() },
   missing: needsFile,
-  async run(_, { file }, { open }) {
+  async run(_, { file }, context) {
     const { readCsvTable } = await import("../../mri/formats/csv-table.ts");
-    const [source, ...others] = await open(file);
+    const [source, ...others] = await context.open(file);
     if (others.length > 0)
       throw new Error(
         "This node reads one table. Give each file a node of its own, and append them with Join tables.",
       );
-    return { table: readCsvTable(source) };
+    return { table: readCsvTable(source, context) };
   },
 });
 
