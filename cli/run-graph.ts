@@ -1,5 +1,4 @@
 // What kwire run does, as a function.
-import { catalogue as builtIn } from "../nodes/catalogue.ts";
 import type { Value } from "../nodes/ports.ts";
 import { type NodeStatus, problemOf } from "../runtime/engine/status.ts";
 import { describe } from "../runtime/graph/describe.ts";
@@ -7,10 +6,11 @@ import { findNode, type Graph, type Ref, splitRef } from "../runtime/graph/docum
 import { setInput, setParam } from "../runtime/graph/edit.ts";
 import { loadGraph } from "../runtime/graph/file.ts";
 import { fileParamOf } from "../runtime/graph/files.ts";
-import { catalogueOf, entry, type NodeDefinition } from "../runtime/node.ts";
+import { entry, type NodeDefinition } from "../runtime/node.ts";
 import { checkParam } from "../runtime/params.ts";
 import { createHost, startThreads } from "../workers/node-host.ts";
 import { openGraph } from "./open-graph.ts";
+import { withOwnNodes } from "./own-nodes.ts";
 
 /** What `runGraph` is to compute, and from which files and settings. */
 export interface RunSettings<Output extends Ref> {
@@ -49,9 +49,7 @@ export async function runGraph<const Output extends Ref>(
   settings: RunSettings<Output>,
 ): Promise<GraphRun<Output>> {
   const { outputs, inputs = {}, set = {}, nodes = [], cacheFolder, threads, allowCode } = settings;
-  const taken = nodes.find(({ type }) => builtIn.has(type) || type === "group");
-  if (taken) throw new Error(`There is a node of type ${taken.type} already. Give yours another type.`);
-  const catalogue = catalogueOf([...builtIn.values(), ...nodes]);
+  const catalogue = withOwnNodes(nodes);
   if (!started) startThreads(new URL("../cli/", import.meta.url), threads);
   started = true;
   const host = await createHost({ catalogue, cacheFolder, byContent: true, code: { allowCode } });

@@ -124,6 +124,7 @@ test("the editor says when the tunnel breaks or the server restarts, and goes on
 
   tunnel.cut();
   await expect(bar).toContainText("The connection to the workstation is lost.");
+  await expect(page.getByLabel("State of the graph")).toHaveText("Offline");
   await multiplyBy(3);
   tunnel.mend();
   await expectFactor(3);

@@ -5,7 +5,7 @@ import { catalogue } from "../nodes/catalogue.ts";
 import { checkPageFunctions } from "../nodes/page-functions.ts";
 import { catalogueOf, plainDescription } from "../runtime/node.ts";
 
-test("the page's bundle holds no solver, no kernel and nothing else of mri/", async () => {
+test("the page's bundle holds no solver, no kernel and nothing else of mri/ but the parser of queries", async () => {
   const { output } = await build({
     logLevel: "silent",
     build: { write: false, emptyOutDir: false, minify: false },
@@ -16,7 +16,9 @@ test("the page's bundle holds no solver, no kernel and nothing else of mri/", as
     .flatMap(({ moduleIds }) => moduleIds)
     .map((id) => relative(".", id).replaceAll("\\", "/"));
   expect(modules).toContain("app/catalogue.ts");
-  expect(modules.filter((path) => path.startsWith("mri/") || path === "nodes/catalogue.ts")).toEqual([]);
+  expect(modules.filter((path) => path.startsWith("mri/") || path === "nodes/catalogue.ts")).toEqual([
+    "mri/data/condition.ts",
+  ]);
 });
 
 test("every description survives being written as JSON", () => {

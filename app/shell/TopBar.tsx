@@ -27,6 +27,7 @@ import { IconButton } from "../ui/IconButton.tsx";
 import { Menu } from "../ui/Menu.tsx";
 import { Segmented } from "../ui/Segmented.tsx";
 import { TextEntry } from "../ui/TextEntry.tsx";
+import { useLink } from "../workstation/link.ts";
 
 const SAVING = { untouched: "", saving: "Saving…", saved: "Saved", failed: "Not saved" };
 
@@ -40,6 +41,7 @@ const MORE = [
 
 function RunControls() {
   const mode = useRunning();
+  const lost = useLink(({ state }) => state === "lost");
   const overall = useStatuses((statuses) => {
     const states = [...statuses.values()].map(({ state }) => state);
     return [...statuses.values()].some(isComputing)
@@ -68,7 +70,7 @@ function RunControls() {
         onClick={() => setRunning("stopped")}
       />
       <output className="overall" aria-label="State of the graph">
-        {mode === "running" ? overall : mode === "paused" ? "Paused" : "Stopped"}
+        {lost ? "Offline" : mode === "running" ? overall : mode === "paused" ? "Paused" : "Stopped"}
       </output>
     </span>
   );

@@ -47,7 +47,7 @@ export const smooth = defineNode({
 
 export const threshold = defineNode({
   ...IMAGE_NODE,
-  type: "threshold",
+  type: "threshold-mask",
   title: "Threshold",
   summary: "Makes a mask of the voxels that are above a level, or within a range.",
   keywords: "mask segment otsu binary foreground",

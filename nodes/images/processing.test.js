@@ -91,7 +91,7 @@ out = {"image": a, "mask": mask, "gaussian": ndi.gaussian_filter(a, 2), "median"
 from skimage.filters import threshold_otsu
 a = (blobs((40, 40)) + 0.1 * rng.normal(size=(40, 40))).astype(np.float32)
 out = dict(image=a, level=float(threshold_otsu(a)), expected=a > threshold_otsu(a))`);
-    const result = await runNode("threshold", { image }, {}, "mask", "level");
+    const result = await runNode("threshold-mask", { image }, {}, "mask", "level");
     expect(result.level).toBeCloseTo(level, 5);
     expect(largestDifference(result.mask, expected)).toBe(0);
   });
@@ -215,7 +215,7 @@ test.each([
   ["rotate", { angleX: 5 }, /only move within its plane/, "image"],
   ["smooth", { unit: "mm" }, /does not say how large its voxels are/, "image"],
   ["resample", { matrix: [4, 4, 4] }, /matrix has 3 numbers/, "image"],
-  ["threshold", { method: "range", low: 2, high: 1 }, /Set high to more than low/, "mask"],
+  ["threshold-mask", { method: "range", low: 2, high: 1 }, /Set high to more than low/, "mask"],
 ])("%s with %j says %s", async (type, params, message, output) => {
   const image = imageWith({ y: 2, x: 2 }, Float32Array.of(-4096, 0, 100, 4095));
   await expect(runNode(type, { image }, params, output)).rejects.toThrow(message);
