@@ -6,7 +6,7 @@ import { hasScans, readNpy, scan } from "../testing/files.js";
 import { abs, correlation } from "../testing/numerics.js";
 import { serve } from "../testing/server.js";
 import { cellGraph } from "./cell-fixtures.js";
-import { expect, fragmentOf, graphOf, pixelsOf, smallTour, test as base } from "./fixtures.js";
+import { expect, fragmentOf, graphOf, pixelsOf, smallTour, storedResults, test as base } from "./fixtures.js";
 
 const launchFirefox = () =>
   puppeteer.launch({
@@ -80,6 +80,9 @@ test("in Firefox seven nodes, wired with the mouse, turn a real scan into BART's
   expect(correlation(await pixels('[data-node="display"]'), expected)).toBeGreaterThan(0.95);
   await expect.poll(states).toEqual(Array(7).fill("computed"));
   await page.waitForSelector('[data-saving="saved"]');
+  await expect
+    .poll(async () => (await page.evaluate(storedResults)).map(({ node }) => node))
+    .toContain("display");
   await page.reload();
   await expect.poll(states).toEqual(Array(7).fill("cached"));
   expect(correlation(await pixels('[data-node="display"]'), expected)).toBeGreaterThan(0.95);

@@ -176,6 +176,18 @@ export function overlapping(cards) {
   );
 }
 
+/**
+ * Runs in the page, and gives the results that are in its cache's database. A result is shown before it is written there,
+ * so a test that reloads must wait for it.
+ */
+export async function storedResults() {
+  const done = (request) => new Promise((resolve) => (request.onsuccess = () => resolve(request.result)));
+  const database = await done(indexedDB.open("kwire-cache"));
+  const records = await done(database.transaction("records").objectStore("records").getAll());
+  database.close();
+  return records.map(({ node, params }) => ({ node, lambda: params.lambda }));
+}
+
 /** A canvas's red channel. */
 export const pixelsOf = (canvas) =>
   canvas.evaluate((element) =>

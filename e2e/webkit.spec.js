@@ -5,7 +5,7 @@ import { createServer } from "node:net";
 import { hasWebKit } from "../scripts/tools.js";
 import { readNpy } from "../testing/files.js";
 import { abs, correlation } from "../testing/numerics.js";
-import { expect, fragmentOf, smallTour, test as base } from "./fixtures.js";
+import { expect, fragmentOf, smallTour, storedResults, test as base } from "./fixtures.js";
 
 const ELEMENT = "element-6066-11e4-a52e-4f735466cecf";
 
@@ -78,6 +78,9 @@ test("in WebKit a linked graph shows the command line's image, follows an edit, 
   await find("[data-node=result][data-state=computed]");
   await find("[data-saving=saved]");
   const edited = await pixels();
+  const stored = () =>
+    webkit("execute/async", { script: `(${storedResults})().then(arguments[0]);`, args: [] });
+  await expect.poll(stored).toContainEqual({ node: "result", lambda: 0.5 });
   await webkit("refresh", {});
   await find("[data-node=result][data-state=cached]");
   expect(await pixels()).toEqual(edited);

@@ -88,7 +88,10 @@ export function RegionsPanel({ regions: { node, outlined, pen, setPen }, plane, 
   }
   return (
     <>
-      <Section title="Regions" tools={<IconButton icon={Plus} label="New region" onClick={startAnother} />}>
+      <Section
+        title="Named ROIs"
+        tools={<IconButton icon={Plus} label="New region" onClick={startAnother} />}
+      >
         <ul className="regions">
           {[...new Set([...names, pen.name])].map((name, i) => {
             const drawn = Boolean(node && isDrawn(node, name));
